@@ -1,0 +1,7 @@
+//! Semidefinite relaxations of clustering.
+
+/// Exported from the crate root.
+pub(crate) mod public {}
+
+/// Exported from `internal`.
+pub(crate) mod internal {}

@@ -1,0 +1,7 @@
+//! Spectral clustering of graphs, and the number of communities.
+
+/// Exported from the crate root.
+pub(crate) mod public {}
+
+/// Exported from `internal`.
+pub(crate) mod internal {}

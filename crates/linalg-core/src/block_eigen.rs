@@ -1,0 +1,1 @@
+//! Leading or trailing eigenvectors of a symmetric operator.

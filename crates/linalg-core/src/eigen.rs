@@ -1,0 +1,134 @@
+//! The dense symmetric eigensolver.
+
+use faer::diag::DiagMut;
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::evd::{ComputeEigenvectors, self_adjoint_evd, self_adjoint_evd_scratch};
+use faer::reborrow::ReborrowMut;
+use faer::{Accum, Mat, MatMut, MatRef, Par};
+
+use crate::Error;
+use crate::product::{mirror_lower, multiply_lower};
+
+/// Eigendecompositions of symmetric matrices of one size, in storage that is allocated once.
+pub struct SymmetricEigen {
+    values: Vec<f64>,
+    vectors: Mat<f64>,
+    scaled: Mat<f64>,
+    scratch: MemBuffer,
+}
+
+impl SymmetricEigen {
+    /// Storage for `size` × `size` matrices.
+    pub fn new(size: usize) -> Self {
+        Self {
+            values: vec![0.0; size],
+            vectors: Mat::zeros(size, size),
+            scaled: Mat::new(),
+            scratch: scratch(size, ComputeEigenvectors::Yes),
+        }
+    }
+
+    /// The decomposition of one matrix.
+    pub fn of(matrix: MatRef<'_, f64>) -> Result<Self, Error> {
+        let mut eigen = Self::new(matrix.nrows());
+        eigen.decompose(matrix)?;
+        Ok(eigen)
+    }
+
+    /// Decomposes a matrix, reading its lower triangle.
+    pub fn decompose(&mut self, matrix: MatRef<'_, f64>) -> Result<(), Error> {
+        solve(matrix, &mut self.values, Some(self.vectors.as_mut()), &mut self.scratch)
+    }
+
+    /// The eigenvalues, ascending.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// The eigenvectors, one in each column.
+    pub fn vectors(&self) -> MatRef<'_, f64> {
+        self.vectors.as_ref()
+    }
+
+    /// Writes `U f(Λ) Uᵀ` to both triangles of `out`. Eigenvalues that map to zero cost nothing.
+    pub fn reconstruct(&mut self, f: &dyn Fn(f64) -> f64, mut out: MatMut<'_, f64>) {
+        let size = self.values.len();
+        if self.scaled.ncols() != size {
+            self.scaled = Mat::zeros(size, size);
+        }
+        let first = self.values.iter().position(|&x| f(x) != 0.0).unwrap_or(size);
+        let end = self.values.iter().rposition(|&x| f(x) != 0.0).map_or(size, |last| last + 1);
+        for column in first..end {
+            let factor = f(self.values[column]);
+            let pairs =
+                self.scaled.col_as_slice_mut(column).iter_mut().zip(self.vectors.col_as_slice(column));
+            pairs.for_each(|(to, from)| *to = factor * from);
+        }
+        let (scaled, vectors) =
+            (self.scaled.subcols(first, end - first), self.vectors.subcols(first, end - first));
+        multiply_lower(out.rb_mut(), Accum::Replace, scaled, vectors.transpose(), 1.0);
+        mirror_lower(out);
+    }
+}
+
+/// The ascending eigenvalues of a symmetric matrix, reading its lower triangle.
+pub fn eigenvalues(matrix: MatRef<'_, f64>) -> Result<Vec<f64>, Error> {
+    let mut values = vec![0.0; matrix.nrows()];
+    solve(matrix, &mut values, None, &mut scratch(matrix.nrows(), ComputeEigenvectors::No))?;
+    Ok(values)
+}
+
+fn scratch(size: usize, vectors: ComputeEigenvectors) -> MemBuffer {
+    MemBuffer::new(self_adjoint_evd_scratch::<f64>(size, vectors, Par::Seq, Default::default()))
+}
+
+#[inline(never)]
+fn solve(
+    matrix: MatRef<'_, f64>,
+    values: &mut [f64],
+    vectors: Option<MatMut<'_, f64>>,
+    scratch: &mut MemBuffer,
+) -> Result<(), Error> {
+    const FAILED: Error = Error::Numerical { what: "an eigendecomposition" };
+    // On a NaN, or on squares that overflow, the solver iterates for so long that it looks like a hang.
+    let size = matrix.nrows();
+    if !(0..size).all(|a| matrix.col(a).subrows(a, size - a).iter().all(|x| x.abs() < 1e150)) {
+        return Err(FAILED);
+    }
+    let stack = MemStack::new(scratch);
+    self_adjoint_evd(matrix, DiagMut::from_slice_mut(values), vectors, Par::Seq, stack, Default::default())
+        .map_err(|_| FAILED)?;
+    if values.iter().all(|x| x.is_finite()) { Ok(()) } else { Err(FAILED) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::product::gram;
+    use crate::random::{normal_matrix, stream};
+
+    #[test]
+    fn reused_storage_rebuilds_each_matrix() {
+        for size in [1, 5, 150] {
+            let mut eigen = SymmetricEigen::new(size);
+            let mut rebuilt = Mat::zeros(size, size);
+            let low_rank = gram(normal_matrix(&mut stream(4, 0), 3, size).as_ref(), 1.0);
+            let blocks = Mat::from_fn(size, size, |a, b| f64::from(a % 4 == b % 4));
+            for matrix in [low_rank, blocks, Mat::zeros(size, size)] {
+                eigen.decompose(matrix.as_ref()).unwrap();
+                eigen.reconstruct(&|x| x, rebuilt.as_mut());
+                assert!(eigen.values().is_sorted());
+                let alone = eigenvalues(matrix.as_ref()).unwrap();
+                for a in 0..size {
+                    assert!((alone[a] - eigen.values()[a]).abs() < 1e-10);
+                    assert!((0..size).all(|b| (rebuilt[(a, b)] - matrix[(a, b)]).abs() < 1e-10));
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn nan_is_an_error() {
+        assert!(SymmetricEigen::of(Mat::from_fn(3, 3, |_, _| f64::NAN).as_ref()).is_err());
+    }
+}

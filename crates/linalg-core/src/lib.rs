@@ -1,0 +1,63 @@
+//! From a table of data to a covariance, and the types that all of covgraph's estimators share.
+//!
+//! ```
+//! use linalg_core::faer::mat;
+//!
+//! // Four observations of two variables.
+//! let data = mat![[1.0, 2.0], [2.0, 1.0], [3.0, 4.0], [4.0, 3.0]];
+//! let r = linalg_core::correlation(data.as_ref())?;
+//! assert!((r[(0, 1)] - 0.6).abs() < 1e-12);
+//! # Ok::<(), linalg_core::Error>(())
+//! ```
+
+mod block_eigen;
+mod check;
+mod cholesky;
+mod convergence;
+mod eigen;
+mod error;
+mod graph;
+mod matrix_serde;
+mod moments;
+mod observer;
+mod precision;
+mod prepare;
+mod product;
+mod prox;
+mod random;
+mod simd;
+mod union_find;
+
+pub use convergence::{Convergence, Stop};
+pub use error::Error;
+pub use faer;
+pub use graph::{Edge, Graph};
+pub use moments::{correlation, covariance};
+pub use observer::{Observer, Progress, Silent};
+pub use precision::Precision;
+#[allow(unused_imports)]
+pub use prepare::public::*;
+
+/// What covgraph's own crates share. It may change in any release.
+#[doc(hidden)]
+#[allow(unused_imports)]
+pub mod internal {
+    pub use crate::block_eigen::*;
+    pub use crate::check::*;
+    pub use crate::cholesky::*;
+    pub use crate::eigen::*;
+    pub use crate::graph::Adjacency;
+    pub use crate::moments::{center_columns, select, select_rows, to_correlation};
+    pub use crate::observer::{CancelOnly, Counter, report};
+    pub use crate::prepare::internal::*;
+    pub use crate::product::*;
+    pub use crate::prox::*;
+    pub use crate::random::*;
+    pub use crate::simd::*;
+    pub use crate::union_find::UnionFind;
+
+    /// For `#[serde(with = "linalg_core::internal::matrix_rows")]` on a `Mat<f64>`.
+    pub mod matrix_rows {
+        pub use crate::matrix_serde::{deserialize, serialize};
+    }
+}

@@ -1,0 +1,7 @@
+//! From a table as it comes to a covariance.
+
+/// Exported from the crate root.
+pub(crate) mod public {}
+
+/// Exported from `internal`.
+pub(crate) mod internal {}

@@ -1,0 +1,7 @@
+//! factor.
+
+/// Exported from the crate root.
+pub(crate) mod public {}
+
+/// Exported from `internal`.
+pub(crate) mod internal {}

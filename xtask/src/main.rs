@@ -1,0 +1,3 @@
+//! Reproduces the papers, runs the benchmarks and builds the archive.
+
+fn main() {}
