@@ -1,3 +1,39 @@
-//! Reproduces the papers, runs the benchmarks and builds the archive.
+//! The project's automation: `cargo xtask --help` lists the tasks.
 
-fn main() {}
+#![allow(clippy::print_stdout, reason = "the tasks report on standard output")]
+#![allow(dead_code, unused_imports, reason = "not every paper and topic is plugged in yet")]
+
+mod bench_peers;
+mod calibrate;
+mod data;
+mod figure;
+mod markdown;
+mod recovery;
+mod reproduce;
+mod workspace;
+
+use anyhow::Result;
+use clap::Parser;
+
+/// Reproduces the papers, runs the benchmarks and builds the archive.
+#[derive(Parser)]
+#[command(name = "cargo xtask", bin_name = "cargo xtask")]
+enum Task {
+    /// Rerun the papers' simulations, and show each cell beside the published one
+    ReproduceTables(reproduce::Args),
+    /// Time covgraph beside its peers in R and Python
+    BenchPeers(bench_peers::Args),
+    /// Measure the size of the edge tests, the coverage of their intervals and the FDR
+    Calibrate(calibrate::Args),
+    /// Measure how well the default fit recovers planted graphs and communities
+    Recovery(recovery::Args),
+}
+
+fn main() -> Result<()> {
+    match Task::parse() {
+        Task::ReproduceTables(args) => reproduce::run(&args),
+        Task::BenchPeers(args) => bench_peers::run(&args),
+        Task::Calibrate(args) => calibrate::run(&args),
+        Task::Recovery(args) => recovery::run(&args),
+    }
+}

@@ -1,0 +1,10 @@
+//! Calibration of the edge tests.
+
+use anyhow::{Result, bail};
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_args: &Args) -> Result<()> {
+    bail!("this task is not written yet")
+}
