@@ -214,7 +214,7 @@ fn last_message(messages: &str) -> Option<&str> {
     messages.lines().map(str::trim).rfind(|line| !is_filler(line))
 }
 
-#[cfg(all(test, target_os = "linux"))]
+#[cfg(test)]
 mod tests {
     use super::*;
 
