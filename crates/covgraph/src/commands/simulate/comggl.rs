@@ -1,0 +1,12 @@
+//! `covgraph simulate comggl`.
+
+use crate::context::Context;
+use crate::document::Document;
+use crate::failure::Failure;
+
+#[derive(Debug, clap::Args)]
+pub struct Args {}
+
+pub fn run(_: &Args, _: &Context) -> Result<Document, Failure> {
+    Err(Failure::usage("`covgraph simulate comggl` is not built yet"))
+}
