@@ -6,6 +6,7 @@
 mod bench_peers;
 mod calibrate;
 mod data;
+mod dist;
 mod figure;
 mod markdown;
 mod recovery;
@@ -27,6 +28,8 @@ enum Task {
     Calibrate(calibrate::Args),
     /// Measure how well the default fit recovers planted graphs and communities
     Recovery(recovery::Args),
+    /// Build an archive with the binary, its completions, its manual pages and the licences
+    Dist(dist::Args),
 }
 
 fn main() -> Result<()> {
@@ -35,5 +38,6 @@ fn main() -> Result<()> {
         Task::BenchPeers(args) => bench_peers::run(&args),
         Task::Calibrate(args) => calibrate::run(&args),
         Task::Recovery(args) => recovery::run(&args),
+        Task::Dist(args) => dist::run(&args),
     }
 }

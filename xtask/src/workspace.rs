@@ -21,10 +21,15 @@ pub fn is_release() -> bool {
     Path::new(env!("OUT_DIR")).ancestors().nth(3).is_some_and(|profile| profile.ends_with("release"))
 }
 
-/// Builds the `covgraph` command in xtask's own profile, and returns its path.
-pub fn build_covgraph() -> Result<PathBuf> {
+pub fn cargo() -> Command {
     let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
     cargo.current_dir(root());
+    cargo
+}
+
+/// Builds the `covgraph` command in xtask's own profile, and returns its path.
+pub fn build_covgraph() -> Result<PathBuf> {
+    let mut cargo = cargo();
     cargo.args(["build", "--locked", "--package=covgraph", "--message-format=json-render-diagnostics"]);
     cargo.args(is_release().then_some("--release"));
     output_of(&mut cargo)?
