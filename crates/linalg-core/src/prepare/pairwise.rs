@@ -1,0 +1,58 @@
+//! Correlations over the rows that each pair of columns shares.
+
+use faer::{Mat, MatRef};
+
+use super::column::map_columns;
+use crate::product::{gram, mirror_lower, multiply};
+
+/// Two shared rows always correlate perfectly.
+pub(super) const FEWEST_SHARED_ROWS: f64 = 3.0;
+
+fn mapped(table: MatRef<'_, f64>, f: fn(f64) -> f64) -> Mat<f64> {
+    Mat::from_fn(
+        table.nrows(),
+        table.ncols(),
+        |i, j| if table[(i, j)].is_nan() { 0.0 } else { f(table[(i, j)]) },
+    )
+}
+
+/// How many rows each pair shares.
+pub(super) fn shared_rows(table: MatRef<'_, f64>) -> Mat<f64> {
+    gram(mapped(table, |_| 1.0).as_ref(), 1.0)
+}
+
+/// Pearson's correlation with each pair's own means and variances; NaN where a column is constant on the
+/// shared rows. The columns must be standardised already, or the sums below would cancel.
+pub(super) fn correlation(table: MatRef<'_, f64>, shared: MatRef<'_, f64>, center: bool) -> Mat<f64> {
+    let (present, values) = (mapped(table, |_| 1.0), mapped(table, |x| x));
+    // Entry (a, b) sums column a over the rows that have b.
+    let sums = multiply(values.transpose(), present.as_ref());
+    let squares = multiply(mapped(table, |x| x * x).transpose(), present.as_ref());
+    let mut matrix = gram(values.as_ref(), 1.0);
+    map_columns(&mut matrix, |b, column| {
+        for a in b..column.len() {
+            let weight = if center { shared[(a, b)].recip() } else { 0.0 };
+            let spread = |a: usize, b: usize| {
+                let spread = squares[(a, b)] - weight * sums[(a, b)].powi(2);
+                if spread > 1e-11 * squares[(a, b)] { spread } else { f64::NAN }
+            };
+            let product = column[a] - weight * sums[(a, b)] * sums[(b, a)];
+            column[a] = (product / (spread(a, b) * spread(b, a)).sqrt()).clamp(-1.0, 1.0);
+        }
+    });
+    mirror_lower(matrix.as_mut());
+    matrix
+}
+
+/// The mean over pairs of columns of the rows that they share, without visiting the pairs.
+pub(super) fn mean_shared_rows(data: MatRef<'_, f64>, rows: &[usize]) -> f64 {
+    let mut present = vec![0.0; rows.len()];
+    for column in data.col_iter() {
+        present.iter_mut().zip(rows).for_each(|(count, &row)| *count += f64::from(!column[row].is_nan()));
+    }
+    let p = data.ncols() as f64;
+    if data.ncols() == 1 {
+        return present.iter().sum();
+    }
+    present.iter().map(|m| m * (m - 1.0)).sum::<f64>() / (p * (p - 1.0))
+}

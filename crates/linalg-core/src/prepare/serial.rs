@@ -1,0 +1,80 @@
+//! How much less rows are worth when each resembles the one before.
+
+use faer::Mat;
+
+use super::column::{fill_gaps_with_zero, map_columns};
+use crate::simd::dot;
+
+/// Enough variables for a mean autocorrelation.
+pub(super) const MOST_VARIABLES: usize = 400;
+
+/// Lags in a row that must look like noise before the sum ends.
+const QUIET_LAGS: usize = 4;
+
+pub(super) struct Serial {
+    /// The mean autocorrelation at lag 1.
+    pub lag_one: f64,
+    /// The variance of a correlation between unrelated variables, over what it is with independent rows.
+    pub inflation: f64,
+}
+
+struct Lag {
+    /// How many lags this one stands for, both signs and the taper `1 − lag/n` included.
+    weight: f64,
+    mean: f64,
+    /// The mean over pairs of variables of the product of their autocorrelations.
+    product: f64,
+}
+
+struct Series {
+    /// 1 where there is a value; `None` if there is one everywhere.
+    present: Option<Vec<f64>>,
+    varies: bool,
+}
+
+impl Series {
+    fn new(values: &mut [f64]) -> Self {
+        let has_gaps = values.iter().any(|x| x.is_nan());
+        let present = has_gaps.then(|| values.iter().map(|x| f64::from(!x.is_nan())).collect());
+        fill_gaps_with_zero(values);
+        Self { present, varies: dot(values, values) > 0.0 }
+    }
+
+    fn autocorrelation(&self, values: &[f64], lag: usize) -> f64 {
+        let lagged = |x: &[f64]| dot(&x[lag..], &x[..x.len() - lag]);
+        lagged(values) / self.present.as_deref().map_or((values.len() - lag) as f64, lagged).max(1.0)
+    }
+}
+
+/// Bartlett's `1 + 2 Σ ρ_a(k) ρ_b(k)`, averaged over the pairs of standardised columns.
+pub(super) fn measure(mut scores: Mat<f64>) -> Serial {
+    let n = scores.nrows();
+    let columns = map_columns(&mut scores, |_, values| Series::new(values));
+    let columns: Vec<(&[f64], &Series)> =
+        (0..columns.len()).map(|a| (scores.col_as_slice(a), &columns[a])).filter(|(_, s)| s.varies).collect();
+    let p = columns.len() as f64;
+    let mut lags = Vec::new();
+    let (mut lag, mut kept) = (1, 0);
+    while lag <= n / 3 && !columns.is_empty() && lags.len() < kept + QUIET_LAGS {
+        let overlap = (n - lag) as f64 / n as f64;
+        let each = columns.iter().map(|(values, series)| series.autocorrelation(values, lag));
+        let (sum, squares) = each.fold((0.0, 0.0), |(sum, squares), r| (sum + r, squares + r * r));
+        let product = if p > 1.0 { (sum * sum - squares) / (p * (p - 1.0)) } else { squares };
+        // Long memories are sampled ever more thinly, so that the work stays near O(n log n).
+        let step = (lag / 16).max(1);
+        lags.push(Lag { weight: 2.0 * step as f64 * overlap, mean: sum / p, product });
+        // Centring alone gives −1/n.
+        if (sum / p + 1.0 / n as f64).abs() > 2.0 / (n as f64).sqrt() {
+            kept = lags.len();
+        }
+        lag += step;
+    }
+    let lag_one = lags.first().map_or(0.0, |lag| lag.mean);
+    lags.truncate(kept);
+    // Centring takes from each autocorrelation about the share of the variance that lies in the mean.
+    let lost = ((1.0 + lags.iter().map(|lag| lag.weight * lag.mean).sum::<f64>()) / n as f64).clamp(0.0, 0.5);
+    let restored =
+        |lag: &Lag| (1.0 - lost).powi(2) * lag.product + 2.0 * lost * (1.0 - lost) * lag.mean + lost * lost;
+    let inflation = 1.0 + lags.iter().map(|lag| lag.weight * restored(lag)).sum::<f64>();
+    Serial { lag_one, inflation: inflation.max(1.0) }
+}
