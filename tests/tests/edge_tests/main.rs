@@ -1,0 +1,6 @@
+//! CLIME, the one-step tests and the corrections for many tests, against independent programs and the truth.
+
+mod calibration;
+mod clime;
+mod multiplicity;
+mod one_step;
