@@ -1,0 +1,248 @@
+//! The rows of a table as they stream by: numbers in one buffer, text on the side.
+
+use faer::Mat;
+
+use crate::cell::{Cell, CellReader};
+use crate::layout::Layout;
+use crate::note::{counted, listed, quoted};
+use crate::record::{Record, Records};
+use crate::{Error, Note, ReadOptions};
+
+pub(crate) struct Row {
+    start: usize,
+    pub width: usize,
+    pub line: usize,
+    /// The first cell as it was written, in case it is a name that looks like a number.
+    pub label: Box<str>,
+}
+
+#[derive(Default)]
+pub(crate) struct Column {
+    pub numbers: usize,
+    /// The cells that are neither numbers nor missing, by row.
+    pub texts: Vec<(usize, Box<str>)>,
+}
+
+#[derive(Default)]
+pub(crate) struct Body {
+    /// Row after row; NaN wherever there is no number.
+    values: Vec<f64>,
+    pub rows: Vec<Row>,
+    pub columns: Vec<Column>,
+    text_bytes: usize,
+}
+
+impl Body {
+    /// Reads rows of equal width, and passes over the comments, units and footnotes among them.
+    pub fn read(
+        head: Vec<Record>,
+        records: &mut dyn Records,
+        layout: &Layout,
+        reader: &mut CellReader,
+        options: &ReadOptions,
+        notes: &mut Vec<Note>,
+    ) -> Result<Self, Error> {
+        let mut body = Self::default();
+        body.columns.resize_with(layout.width, Column::default);
+        let mut asides = Asides::default();
+        each_record(head, layout.first_row, records, |record| {
+            let has_text = body.push(record, layout.first_column, reader, options)?;
+            let fits = record.width() >= layout.least_width
+                && (record.width() <= layout.width || record.used_width() <= layout.width);
+            if (has_text || !fits) && asides.take(&body, record, layout, fits) {
+                body.pop();
+                return Ok(());
+            }
+            if let Some((line, text)) = asides.below.first() {
+                let message = format!(
+                    "{text} stands between rows of numbers; remove the line, or start it with #. If a second \
+                     table follows, give each its own file, or pass over the first with --skip-lines"
+                );
+                return Err(Error::at(*line, message));
+            }
+            if fits { Ok(()) } else { Err(ragged(record, layout)) }
+        })?;
+        if body.rows.is_empty() {
+            return Err(Error::input("there is a header, but no rows of data below it"));
+        }
+        asides.add_notes(notes);
+        Ok(body)
+    }
+
+    /// Adds a row of any width. Returns whether it holds text.
+    pub fn push(
+        &mut self,
+        record: &Record,
+        label_column: usize,
+        reader: &mut CellReader,
+        options: &ReadOptions,
+    ) -> Result<bool, Error> {
+        let (row, start) = (self.rows.len(), self.values.len());
+        // The numbers are held twice while they are turned into columns.
+        options.require_memory((16 * (start + record.width()) + 80 * row + self.text_bytes) as f64)?;
+        if self.columns.len() < record.width() {
+            self.columns.resize_with(record.width(), Column::default);
+        }
+        let earlier_text = self.text_bytes;
+        let text_bytes = &mut self.text_bytes;
+        self.values.extend(record.fields().zip(&mut self.columns).map(|(field, column)| {
+            match reader.read(field) {
+                Cell::Number(value) => {
+                    column.numbers += 1;
+                    value
+                }
+                Cell::Text => {
+                    *text_bytes += 48 + field.text.len();
+                    column.texts.push((row, field.name().into()));
+                    f64::NAN
+                }
+                Cell::Missing | Cell::Blank => f64::NAN,
+            }
+        }));
+        let label = record.get(label_column).name().into();
+        self.rows.push(Row { start, width: record.width(), line: record.line, label });
+        Ok(self.text_bytes > earlier_text)
+    }
+
+    pub fn pop(&mut self) {
+        let Some(row) = self.rows.pop() else { return };
+        for (value, column) in self.values.drain(row.start..).zip(&mut self.columns) {
+            column.numbers -= usize::from(!value.is_nan());
+            column.texts.pop_if(|(at, _)| *at == self.rows.len());
+        }
+    }
+
+    #[inline]
+    pub fn value(&self, row: usize, column: usize) -> f64 {
+        let row = &self.rows[row];
+        if column < row.width { self.values[row.start + column] } else { f64::NAN }
+    }
+
+    pub fn column(&self, column: usize) -> impl Iterator<Item = f64> + Clone {
+        (0..self.rows.len()).map(move |row| self.value(row, column))
+    }
+
+    pub fn text(&self, row: usize, column: usize) -> Option<&str> {
+        let texts = &self.columns[column].texts;
+        texts.binary_search_by_key(&row, |(at, _)| *at).ok().map(|index| &*texts[index].1)
+    }
+
+    /// Every cell of a column as text; blank where it is missing.
+    pub fn labels(&self, column: usize, label_column: usize) -> Vec<String> {
+        let label = |row: usize| match (self.text(row, column), self.value(row, column)) {
+            _ if column == label_column => self.rows[row].label.to_string(),
+            (Some(text), _) => text.to_owned(),
+            (None, value) if value.is_nan() => String::new(),
+            (None, value) => value.to_string(),
+        };
+        (0..self.rows.len()).map(label).collect()
+    }
+}
+
+/// Visits the records of `head` from `first` on, and then the rest of the file.
+pub(crate) fn each_record(
+    head: Vec<Record>,
+    first: usize,
+    records: &mut dyn Records,
+    mut visit: impl FnMut(&Record) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let mut to_skip = first.saturating_sub(head.len());
+    head.into_iter().skip(first).try_for_each(|record| visit(&record))?;
+    let mut record = Record::default();
+    while records.next(&mut record)? {
+        match to_skip {
+            0 => visit(&record)?,
+            _ => to_skip -= 1,
+        }
+    }
+    Ok(())
+}
+
+/// Fills a matrix in strips of rows, so that a source that is stored by rows stays in the cache.
+pub(crate) fn gather(rows: usize, columns: usize, value: impl Fn(usize, usize) -> f64) -> Mat<f64> {
+    const STRIP: usize = 64;
+    let mut matrix = Mat::zeros(rows, columns);
+    for first in (0..rows).step_by(STRIP) {
+        for column in 0..columns {
+            let strip = &mut matrix.col_as_slice_mut(column)[first..rows.min(first + STRIP)];
+            strip.iter_mut().zip(first..).for_each(|(cell, row)| *cell = value(row, column));
+        }
+    }
+    matrix
+}
+
+fn ragged(record: &Record, layout: &Layout) -> Error {
+    let (expected, remedy) = if record.width() < layout.least_width {
+        let remedy = "write NA for a missing value, and check that the file is not cut short. For a triangular \
+                      matrix give --input-kind";
+        (layout.least_width, remedy)
+    } else {
+        (layout.width, "put quotes around any cell that holds the separator, or give --separator")
+    };
+    let found = counted(record.width(), "cell");
+    Error::at(record.line, format!("this row has {found}, but the table has {expected} columns; {remedy}"))
+}
+
+/// The lines after the header that are not rows.
+#[derive(Default)]
+struct Asides {
+    comments: usize,
+    headers: Vec<usize>,
+    above: Vec<(usize, String)>,
+    below: Vec<(usize, String)>,
+}
+
+impl Asides {
+    /// Whether the row just pushed is one of them.
+    fn take(&mut self, body: &Body, record: &Record, layout: &Layout, fits: bool) -> bool {
+        let row = body.rows.len() - 1;
+        let mut value_columns = (0..layout.numeric.len()).filter(|&column| layout.numeric[column]);
+        let has_numbers = value_columns.clone().any(|column| !body.value(row, column).is_nan());
+        let is_text = |column: usize| body.text(row, column).is_some();
+        if record.has_comment_mark() && is_text(0) && (!fits || !has_numbers || layout.numeric[0]) {
+            self.comments += 1;
+            return true;
+        }
+        let mut is_remark = || value_columns.any(is_text) || (!fits && is_text(layout.first_column));
+        if has_numbers || !layout.numeric.contains(&true) || !is_remark() {
+            return false;
+        }
+        let names = layout.header.iter().flatten().skip(usize::from(layout.header_is_short));
+        if layout.header.is_some() && record.fields().map(|field| field.name()).eq(names) {
+            self.headers.push(record.line);
+        } else {
+            let text = quoted(record.fields().find(|field| !field.is_blank()).map_or("", |field| field.text));
+            if row == 0 { &mut self.above } else { &mut self.below }.push((record.line, text));
+        }
+        true
+    }
+
+    fn add_notes(self, notes: &mut Vec<Note>) {
+        if self.comments > 0 {
+            notes.push(Note::fact(
+                "comment-lines",
+                format!("skipped {}", counted(self.comments, "comment line")),
+            ));
+        }
+        if !self.headers.is_empty() {
+            let message =
+                format!("the header comes again on line {}; the parts were joined", listed(self.headers));
+            notes.push(Note::warning("repeated-header", message));
+        }
+        if let Some((line, text)) = self.above.first() {
+            let message = format!(
+                "skipped {} of text under the header, from line {line} ({text}); if the names are there, give \
+                 --skip-lines {}",
+                counted(self.above.len(), "line"),
+                line - 1
+            );
+            notes.push(Note::warning("second-header", message));
+        }
+        if let Some((line, text)) = self.below.first() {
+            let count = counted(self.below.len(), "line");
+            let message =
+                format!("skipped {count} without numbers below the table, from line {line} ({text})");
+            notes.push(Note::warning("footer-lines", message));
+        }
+    }
+}
