@@ -22,5 +22,5 @@ pub(crate) mod public {
 
 /// Exported from `internal`.
 pub(crate) mod internal {
-    pub use super::column::standard_deviations;
+    pub use super::column::{select_columns, standard_deviations, values_by_column, values_by_row};
 }

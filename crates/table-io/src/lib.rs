@@ -40,7 +40,7 @@ mod write;
 
 pub use error::Error;
 pub use faer;
-pub use lists::{EdgeList, Labels, Sets, read_edges, read_labels, read_sets};
+pub use lists::{EdgeList, Labels, Sets, read_edges, read_labels, read_names, read_sets};
 pub use matrix::{Matrix, read_matrix};
 pub use note::Note;
 pub use options::{Decimal, Orientation, ReadOptions, Separator};

@@ -141,7 +141,9 @@ fn recognise_encoding(start: &[u8]) -> Result<&'static Encoding, Error> {
         (even, odd) if odd > start.len() / 8 + 8 * even => return Ok(UTF_16LE),
         (even, odd) if even > start.len() / 8 + 8 * odd => return Ok(UTF_16BE),
         _ => {
-            return Err(Error::input("this is a binary file of an unknown kind; save it as CSV, xlsx or npy"));
+            return Err(Error::input(
+                "this is a binary file of an unknown kind; save it as CSV, xlsx or npy",
+            ));
         }
     }
     match std::str::from_utf8(start) {

@@ -55,6 +55,16 @@ fn read_rows<T>(
     })
 }
 
+/// Reads a list of names, one a line. Commas and spaces within a line belong to the name.
+pub fn read_names(source: Source<'_>, options: &ReadOptions) -> Result<Vec<String>, Error> {
+    let options =
+        ReadOptions { separator: options.separator.or(Some(crate::Separator::Tab)), ..options.clone() };
+    read_rows(source, &options, |rows| {
+        let fields = rows.records.iter().flat_map(Record::fields).filter(|field| !field.is_blank());
+        Ok(fields.map(|field| field.name().to_owned()).collect())
+    })
+}
+
 /// The columns of a list, with the first row's cell for each in case it is a header.
 struct Columns {
     positions: Vec<usize>,

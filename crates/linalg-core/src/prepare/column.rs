@@ -65,3 +65,22 @@ pub(super) fn sorted(values: &[f64]) -> Vec<(f64, usize)> {
 pub(super) fn ties(sorted: &[(f64, usize)]) -> impl Iterator<Item = &[(f64, usize)]> {
     sorted.chunk_by(|a, b| a.0 >= b.0)
 }
+
+/// How many values each column has.
+pub fn values_by_column(data: MatRef<'_, f64>) -> Vec<usize> {
+    data.col_iter().map(|column| column.iter().filter(|x| !x.is_nan()).count()).collect()
+}
+
+/// How many values each row has.
+pub fn values_by_row(data: MatRef<'_, f64>) -> Vec<usize> {
+    let mut counts = vec![0; data.nrows()];
+    for column in data.col_iter() {
+        counts.iter_mut().zip(column.iter()).for_each(|(count, x)| *count += usize::from(!x.is_nan()));
+    }
+    counts
+}
+
+/// The given columns of a table.
+pub fn select_columns(data: MatRef<'_, f64>, columns: &[usize]) -> Mat<f64> {
+    Mat::from_fn(data.nrows(), columns.len(), |i, j| data[(i, columns[j])])
+}

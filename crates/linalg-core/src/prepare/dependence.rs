@@ -14,7 +14,7 @@ use super::options::{EffectiveN, Preparation};
 
 /// An eigenvalue of a correlation matrix down to minus this is rounding.
 const ROUNDING: f64 = 1e-8;
-/// What a repair raises negative eigenvalues to.
+/// What a repair raises negative eigenvalues to, unless they were closer to zero than that.
 const FLOOR: f64 = 1e-4;
 
 /// A positive semidefinite covariance or correlation matrix, with the sample size behind it.
@@ -141,7 +141,7 @@ fn repair(matrix: &mut Mat<f64>) -> Result<Option<f64>, Error> {
     }
     let mut eigen = SymmetricEigen::of(matrix.as_ref())?;
     let smallest = eigen.values()[0];
-    eigen.reconstruct(&|value| value.max(FLOOR), matrix.as_mut());
+    eigen.reconstruct(&|value| value.max(FLOOR.min(-smallest)), matrix.as_mut());
     to_correlation(matrix)?;
     Ok(Some(smallest))
 }

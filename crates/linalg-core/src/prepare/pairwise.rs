@@ -2,7 +2,7 @@
 
 use faer::{Mat, MatRef};
 
-use super::column::map_columns;
+use super::column::{map_columns, values_by_row};
 use crate::product::{gram, mirror_lower, multiply};
 
 /// Two shared rows always correlate perfectly.
@@ -46,10 +46,8 @@ pub(super) fn correlation(table: MatRef<'_, f64>, shared: MatRef<'_, f64>, cente
 
 /// The mean over pairs of columns of the rows that they share, without visiting the pairs.
 pub(super) fn mean_shared_rows(data: MatRef<'_, f64>, rows: &[usize]) -> f64 {
-    let mut present = vec![0.0; rows.len()];
-    for column in data.col_iter() {
-        present.iter_mut().zip(rows).for_each(|(count, &row)| *count += f64::from(!column[row].is_nan()));
-    }
+    let counts = values_by_row(data);
+    let present: Vec<f64> = rows.iter().map(|&row| counts[row] as f64).collect();
     let p = data.ncols() as f64;
     if data.ncols() == 1 {
         return present.iter().sum();
