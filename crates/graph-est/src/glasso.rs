@@ -8,6 +8,7 @@ mod problem;
 mod real;
 mod rescue;
 mod state;
+mod wide;
 
 use faer::{Mat, MatRef};
 use linalg_core::internal::{

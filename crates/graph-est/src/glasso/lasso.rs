@@ -67,15 +67,20 @@ impl<T: Real> Lasso<T> {
             }
             // Coordinate steps crawl when the variables are strongly correlated. With the signs held
             // fixed the problem is a linear system, which is solved roughly at first, and then exactly.
-            self.terms.clear();
-            self.terms
-                .extend((0..self.size).filter(|&k| self.beta[k] != T::ZERO).map(|k| (k as u32, T::ZERO)));
-            if round < ROUGH_ROUNDS {
-                self.conjugate_gradients(simd, tolerance);
-            } else if !self.exact_step(simd) {
-                return;
+            loop {
+                self.terms.clear();
+                let support = (0..self.size).filter(|&k| self.beta[k] != T::ZERO);
+                self.terms.extend(support.map(|k| (k as u32, T::ZERO)));
+                if round < ROUGH_ROUNDS {
+                    self.conjugate_gradients(simd, tolerance);
+                } else if !self.exact_step(simd) {
+                    return;
+                }
+                // Bringing a dropped coefficient back before the rest have settled would zigzag.
+                if !self.take_step(simd) || round < ROUGH_ROUNDS {
+                    break;
+                }
             }
-            self.take_step(simd);
             if self.violation() <= tolerance {
                 return;
             }
@@ -160,9 +165,10 @@ impl<T: Real> Lasso<T> {
         true
     }
 
-    /// Takes as much of the proposed step as descends when coefficients that would change sign stop at zero.
+    /// Takes as much of the proposed step as descends when coefficients that would change sign stop at zero,
+    /// and tells whether any did.
     #[inline(always)]
-    fn take_step<S: Simd>(&mut self, simd: S) {
+    fn take_step<S: Simd>(&mut self, simd: S) -> bool {
         let [slope, change, image] = &mut self.scratch;
         slopes(slope, &self.beta, &self.pull, &self.penalty);
         let mut share = T::of(1.0);
@@ -182,14 +188,14 @@ impl<T: Real> Lasso<T> {
             if dot(simd, slope, change) > T::of(0.5) * dot(simd, image, change) {
                 axpy(simd, T::of(1.0), change, &mut self.beta);
                 axpy(simd, T::of(-1.0), image, &mut self.pull);
-                return;
+                return !self.terms.is_empty();
             }
             // A step up to the first change of sign descends; just past it, that coefficient is exactly zero.
             let shortest = first_crossing * T::of(1.0 + 8.0 * T::NOISE);
             if shortest < share {
                 share = shortest.at_least(share * T::of(0.25));
             } else {
-                return;
+                return false;
             }
         }
     }
