@@ -1,7 +1,192 @@
-//! bootstrap.
+//! How much of a result returns when the rows are drawn again.
 
-/// Exported from the crate root.
-pub(crate) mod public {}
+use std::cmp::Reverse;
 
-/// Exported from `internal`.
+use clustering::{Agreement, Partition};
+use linalg_core::internal::{Counter, DEFAULT_SEED, check_fraction, check_size, require, stream};
+use linalg_core::{Dependence, Error, Graph, Observer, Sample, Silent};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::selection::bootstrap_rows;
+
+pub(crate) mod public {
+    pub use super::{Bootstrap, BootstrapFit, EdgeStability};
+}
+
 pub(crate) mod internal {}
+
+/// The nonparametric bootstrap of any estimator of a graph and its communities.
+///
+/// Each resample is prepared afresh, and a variable that is constant in it has no edge there. When the sample
+/// has an effective size, rows are drawn in blocks. The intervals show how the estimate varies: since a
+/// penalty shrinks it, they are not confidence intervals for the true weight.
+///
+/// ```
+/// use graph_est::{Bootstrap, Dependence, Glasso, Partition, Sample, faer::Mat};
+///
+/// let data = Mat::from_fn(60, 2, |i, j| (i as f64).sin() + 0.5 * ((i * i * (j + 1)) as f64).cos());
+/// let sample = Sample::new(data.as_ref());
+/// let estimate = |dependence: &Dependence| {
+///     let graph = Glasso::new(0.1).fit(dependence.matrix())?.graph();
+///     let components = Partition::from(graph.components());
+///     Ok((graph, components))
+/// };
+/// let (graph, partition) = estimate(&sample.dependence()?)?;
+/// let stability = Bootstrap::new(50).fit(&sample, &graph, &partition, estimate)?;
+/// assert!(stability.edges()[0].frequency > 0.9);
+/// # Ok::<(), graph_est::Error>(())
+/// ```
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Bootstrap {
+    /// The number of resamples.
+    pub resamples: usize,
+    /// The share of resamples that an interval spans.
+    pub level: f64,
+    /// The seed of the resamples.
+    pub seed: u64,
+}
+
+/// How one edge fared over the resamples.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct EdgeStability {
+    /// The share of resamples that have the edge.
+    pub frequency: f64,
+    /// The lower end of the percentile interval of its weight, which is 0 where it is absent.
+    pub lower: f64,
+    /// The upper end.
+    pub upper: f64,
+}
+
+/// The result of [`Bootstrap`].
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[must_use]
+pub struct BootstrapFit {
+    edges: Vec<EdgeStability>,
+    communities: Vec<f64>,
+    resamples: usize,
+}
+
+impl BootstrapFit {
+    /// One for each edge of the graph, in its order.
+    pub fn edges(&self) -> &[EdgeStability] {
+        &self.edges
+    }
+
+    /// For each variable, the share of resamples in which it kept its community. A resample's communities
+    /// are matched one to one with the original ones, the largest overlap first.
+    pub fn communities(&self) -> &[f64] {
+        &self.communities
+    }
+
+    /// The number of resamples that gave a result. The others are left out.
+    pub fn resamples(&self) -> usize {
+        self.resamples
+    }
+}
+
+/// A resample's weights on the original edges, and which variables kept their community.
+struct Returned {
+    weights: Vec<f32>,
+    kept: Vec<bool>,
+}
+
+impl Bootstrap {
+    /// `resamples` resamples, with 95% intervals.
+    pub fn new(resamples: usize) -> Self {
+        Self { resamples, level: 0.95, seed: DEFAULT_SEED }
+    }
+
+    /// Runs `estimate` on each resample, and compares its results with `graph` and `partition`.
+    pub fn fit(
+        &self,
+        sample: &Sample<'_>,
+        graph: &Graph,
+        partition: &Partition,
+        estimate: impl Fn(&Dependence) -> Result<(Graph, Partition), Error> + Sync,
+    ) -> Result<BootstrapFit, Error> {
+        self.fit_observed(sample, graph, partition, estimate, &Silent)
+    }
+
+    /// [`fit`](Self::fit), reporting each resample.
+    pub fn fit_observed(
+        &self,
+        sample: &Sample<'_>,
+        graph: &Graph,
+        partition: &Partition,
+        estimate: impl Fn(&Dependence) -> Result<(Graph, Partition), Error> + Sync,
+        observer: &dyn Observer,
+    ) -> Result<BootstrapFit, Error> {
+        require(self.resamples >= 1, "resamples", "at least 1", 0.0)?;
+        check_fraction("level", self.level)?;
+        check_size("nodes", sample.variables(), graph.node_count())?;
+        check_size("labels", sample.variables(), partition.len())?;
+        let n = sample.n()?;
+        let counter = Counter::new(observer, "bootstrap", self.resamples);
+        let resample = |index: usize| {
+            let rows = bootstrap_rows(sample, n, &mut stream(self.seed, index as u64));
+            let (found, groups) = estimate(&sample.dependence_of_rows(&rows)?)?;
+            let weights =
+                graph.edges().map(|edge| found.weight(edge.a, edge.b).unwrap_or(0.0) as f32).collect();
+            Ok(Returned { weights, kept: kept_community(partition, &groups)? })
+        };
+        let counted = |index| match resample(index) {
+            Err(Error::Cancelled) => Err(Error::Cancelled),
+            result => counter.step().map(|()| result),
+        };
+        let results: Vec<_> = (0..self.resamples).into_par_iter().map(counted).collect::<Result<_, _>>()?;
+        let returned: Vec<&Returned> = results.iter().flatten().collect();
+        if let (true, Err(error)) = (returned.is_empty(), &results[0]) {
+            return Err(error.clone());
+        }
+        let share = |count: usize| count as f64 / returned.len() as f64;
+        let edge = |at: usize| {
+            let mut weights: Vec<f32> = returned.iter().map(|one| one.weights[at]).collect();
+            weights.sort_unstable_by(f32::total_cmp);
+            EdgeStability {
+                frequency: share(weights.iter().filter(|&&weight| weight != 0.0).count()),
+                lower: quantile(&weights, 0.5 - 0.5 * self.level),
+                upper: quantile(&weights, 0.5 + 0.5 * self.level),
+            }
+        };
+        let kept = |variable: usize| share(returned.iter().filter(|one| one.kept[variable]).count());
+        Ok(BootstrapFit {
+            edges: (0..graph.edge_count()).into_par_iter().map(edge).collect(),
+            communities: (0..partition.len()).map(kept).collect(),
+            resamples: returned.len(),
+        })
+    }
+}
+
+fn kept_community(original: &Partition, found: &Partition) -> Result<Vec<bool>, Error> {
+    let mut overlaps: Vec<_> = Agreement::new(original, found)?.overlaps().collect();
+    overlaps.sort_by_key(|&(_, _, count)| Reverse(count));
+    let (mut partner, mut taken) = (vec![None; original.k()], vec![false; found.k()]);
+    for (old, new, _) in overlaps {
+        if partner[old].is_none() && !taken[new] {
+            (partner[old], taken[new]) = (Some(new), true);
+        }
+    }
+    Ok(original.labels().iter().zip(found.labels()).map(|(&old, &new)| partner[old] == Some(new)).collect())
+}
+
+/// Interpolates between order statistics, as R and NumPy do by default.
+fn quantile(sorted: &[f32], share: f64) -> f64 {
+    let place = share * (sorted.len() - 1) as f64;
+    let (below, above) = (f64::from(sorted[place as usize]), f64::from(sorted[place.ceil() as usize]));
+    below + place.fract() * (above - below)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn merged_and_split_communities_count_against_their_smaller_part() {
+        let original = Partition::from(vec![0, 0, 0, 1, 1, 2, 2, 2]);
+        let found = Partition::from(vec![5, 5, 5, 5, 5, 3, 3, 4]);
+        assert_eq!(kept_community(&original, &found).unwrap(), [1, 1, 1, 0, 0, 1, 1, 0].map(|x| x == 1));
+    }
+}

@@ -1,7 +1,228 @@
-//! selection.
+//! Chooses the graphical lasso's penalty along a warm-started path.
 
-/// Exported from the crate root.
-pub(crate) mod public {}
+mod criteria;
+mod rows;
+mod walk;
 
-/// Exported from `internal`.
-pub(crate) mod internal {}
+use faer::MatRef;
+use linalg_core::internal::{DEFAULT_SEED, check_fraction, check_non_negative, check_positive, require};
+use linalg_core::{Error, Observer, Sample, Silent};
+use serde::{Deserialize, Serialize};
+
+use self::criteria::{Judge, Scored};
+pub(crate) use self::rows::bootstrap_rows;
+use self::walk::Walk;
+use crate::{Glasso, GlassoFit, lambda_max};
+
+pub(crate) mod public {
+    pub use super::{Criterion, GlassoSelection, GlassoSelectionFit, PathPoint};
+}
+
+pub(crate) mod internal {
+    pub use super::rows::sample_folds;
+}
+
+/// What a penalty is chosen by.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Criterion {
+    /// The least extended BIC, `n (tr(SΘ) − log det Θ) + E (log n + 4γ log p)` for E edges.
+    Ebic,
+    /// The least mean of `tr(S_test Θ) − log det Θ` over folds. The graph is empty unless that beats the
+    /// empty graph's by two standard errors and, for a series, passes the test under [`Stars`](Self::Stars).
+    CrossValidation,
+    /// The smallest penalty down to which the mean of `2ξ(1 − ξ)` over pairs stays within a bound, where ξ is
+    /// the share of subsamples in which a pair is an edge. The graph is empty unless some correlation is
+    /// significant at 5% after Bonferroni's correction.
+    Stars,
+}
+
+/// The graphical lasso at a penalty chosen from the data.
+///
+/// The grid descends in equal ratios from [`lambda_max`]. When the sample has an effective size, its rows
+/// are taken to be a series, and folds and subsamples are runs of consecutive rows.
+///
+/// ```
+/// use graph_est::{Criterion, GlassoSelection, faer::mat};
+///
+/// let r = mat![[1.0, 0.6, 0.02], [0.6, 1.0, 0.01], [0.02, 0.01, 1.0]];
+/// let chosen = GlassoSelection::new(Criterion::Ebic).fit_covariance(r.as_ref(), 200.0)?;
+/// assert_eq!(chosen.best().graph().edge_count(), 1);
+/// # Ok::<(), graph_est::Error>(())
+/// ```
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct GlassoSelection {
+    /// What the penalty is chosen by.
+    pub criterion: Criterion,
+    /// The options of the reported fit, but for its `lambda`.
+    pub glasso: Glasso,
+    /// The number of penalties in the grid.
+    pub grid_size: usize,
+    /// The last penalty of the grid over the first.
+    pub min_ratio: f64,
+    /// Whether to stop once the best penalty is well behind, and to go up to a hundred times below the
+    /// grid's end while it is not.
+    pub adaptive: bool,
+    /// The tolerance of the fits along the path.
+    pub path_tolerance: f64,
+    /// γ of the extended BIC.
+    pub ebic_gamma: f64,
+    /// The number of folds of cross-validation.
+    pub folds: usize,
+    /// The number of subsamples of StARS.
+    pub subsamples: usize,
+    /// The instability that StARS allows.
+    pub max_instability: f64,
+    /// The seed of the folds and subsamples.
+    pub seed: u64,
+}
+
+/// One penalty that was tried.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PathPoint {
+    /// The penalty.
+    pub lambda: f64,
+    /// The criterion.
+    pub score: f64,
+    /// The number of edges; with resampling, the rounded mean over the resamples.
+    pub edges: usize,
+}
+
+/// The result of [`GlassoSelection`].
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[must_use]
+pub struct GlassoSelectionFit {
+    best: GlassoFit,
+    path: Vec<PathPoint>,
+    chosen: usize,
+}
+
+impl GlassoSelectionFit {
+    /// The fit to all rows at the chosen penalty.
+    pub fn best(&self) -> &GlassoFit {
+        &self.best
+    }
+
+    /// The penalties tried, descending.
+    pub fn path(&self) -> &[PathPoint] {
+        &self.path
+    }
+
+    /// The place of the chosen penalty in the path.
+    pub fn chosen(&self) -> usize {
+        self.chosen
+    }
+
+    /// Whether the smallest penalty tried was chosen, so that a smaller one might be better still.
+    pub fn is_at_grid_end(&self) -> bool {
+        self.chosen > 0 && self.chosen + 1 == self.path.len()
+    }
+}
+
+impl GlassoSelection {
+    /// The usual settings: γ = 0.5, five folds, and twenty subsamples with an instability of 0.05.
+    pub fn new(criterion: Criterion) -> Self {
+        Self {
+            criterion,
+            glasso: Glasso::new(0.0),
+            grid_size: if criterion == Criterion::Ebic { 100 } else { 31 },
+            min_ratio: 0.01,
+            adaptive: true,
+            path_tolerance: 1e-4,
+            ebic_gamma: 0.5,
+            folds: 5,
+            subsamples: 20,
+            max_instability: 0.05,
+            seed: DEFAULT_SEED,
+        }
+    }
+
+    /// Chooses the penalty for a table, and fits it.
+    pub fn fit(&self, sample: &Sample<'_>) -> Result<GlassoSelectionFit, Error> {
+        self.fit_observed(sample, &Silent)
+    }
+
+    /// [`fit`](Self::fit), reporting each penalty.
+    pub fn fit_observed(
+        &self,
+        sample: &Sample<'_>,
+        observer: &dyn Observer,
+    ) -> Result<GlassoSelectionFit, Error> {
+        let dependence = sample.dependence()?;
+        self.select(dependence.matrix(), dependence.n(), Some(sample), observer)
+    }
+
+    /// Chooses the penalty for a matrix from `n` observations. Only [`Criterion::Ebic`] can do without rows.
+    pub fn fit_covariance(&self, covariance: MatRef<'_, f64>, n: f64) -> Result<GlassoSelectionFit, Error> {
+        self.select(covariance, n, None, &Silent)
+    }
+
+    /// For a caller that has the sample's matrix already.
+    #[doc(hidden)]
+    pub fn select(
+        &self,
+        covariance: MatRef<'_, f64>,
+        n: f64,
+        sample: Option<&Sample<'_>>,
+        observer: &dyn Observer,
+    ) -> Result<GlassoSelectionFit, Error> {
+        self.validate(covariance, n)?;
+        let (judge, resamples) = Judge::new(self, covariance, n, sample)?;
+        let rough = Glasso { tolerance: self.path_tolerance, ..self.glasso.clone() };
+        let mut walk = Walk::new(&rough, covariance, sample, resamples);
+        let grid = self.grid(covariance);
+        let mut scored: Vec<Scored> = Vec::new();
+        // Two penalties at a time keep the threads busy when the folds are few.
+        for lambdas in grid.chunks(2) {
+            let fits = match walk.step(lambdas, scored.len(), observer) {
+                // Below some penalty an indefinite matrix has no solution, and the path ends there.
+                Err(Error::NoSolution { .. }) if !scored.is_empty() => break,
+                fits => fits?,
+            };
+            scored.extend(lambdas.iter().zip(fits).map(|(&lambda, fits)| judge.score(lambda, &fits)));
+            if self.adaptive && judge.is_settled(&scored) {
+                break;
+            }
+        }
+        let chosen = judge.choose(&scored);
+        let best = self.glasso.solve(covariance, grid[chosen], None, observer)?;
+        Ok(GlassoSelectionFit { best, path: scored.into_iter().map(|s| s.point).collect(), chosen })
+    }
+
+    fn validate(&self, covariance: MatRef<'_, f64>, n: f64) -> Result<(), Error> {
+        self.glasso.validate(covariance)?;
+        require(n.is_finite() && n > 1.0, "n", "above 1", n)?;
+        require(
+            (2..=10_000).contains(&self.grid_size),
+            "grid_size",
+            "from 2 to 10000",
+            self.grid_size as f64,
+        )?;
+        require(self.folds >= 2, "folds", "at least 2", self.folds as f64)?;
+        require(self.subsamples >= 2, "subsamples", "at least 2", self.subsamples as f64)?;
+        check_fraction("min_ratio", self.min_ratio)?;
+        check_fraction("max_instability", self.max_instability)?;
+        check_positive("path_tolerance", self.path_tolerance)?;
+        check_non_negative("ebic_gamma", self.ebic_gamma)
+    }
+
+    fn grid(&self, covariance: MatRef<'_, f64>) -> Vec<f64> {
+        let top = match &self.glasso.weights {
+            None => lambda_max(covariance),
+            Some(weights) => {
+                let ratio =
+                    |a, b| if weights[(a, b)] > 0.0 { covariance[(a, b)] / weights[(a, b)] } else { 0.0 };
+                lambda_max(faer::Mat::from_fn(weights.nrows(), weights.ncols(), ratio).as_ref())
+            }
+        };
+        if top == 0.0 {
+            return vec![0.0];
+        }
+        let step = self.min_ratio.ln() / (self.grid_size - 1) as f64;
+        let extension = if self.adaptive { (0.01_f64.ln() / step).ceil().min(1000.0) as usize } else { 0 };
+        (0..self.grid_size + extension).map(|i| top * (step * i as f64).exp()).collect()
+    }
+}

@@ -1,0 +1,100 @@
+//! Follows the penalty path on every resample at once.
+
+use faer::{Mat, MatRef};
+use linalg_core::internal::{Fold, report};
+use linalg_core::{Error, Observer, Progress, Sample};
+use rayon::prelude::*;
+
+use crate::{Glasso, GlassoFit};
+
+/// The most numbers that the resamples' matrices may keep between steps.
+const KEPT_ENTRIES: usize = 1 << 26;
+
+/// A fit, with what it and the empty graph lose on the held-out rows, or else on its own.
+pub struct Tried {
+    pub fit: GlassoFit,
+    pub loss: f64,
+    pub empty_loss: f64,
+}
+
+struct Matrices {
+    train: Mat<f64>,
+    test: Option<Mat<f64>>,
+}
+
+/// The path of one resample, or of all rows.
+struct Track {
+    rows: Option<Fold>,
+    kept: Option<Matrices>,
+    last: Option<GlassoFit>,
+}
+
+pub struct Walk<'a> {
+    glasso: &'a Glasso,
+    covariance: MatRef<'a, f64>,
+    sample: Option<&'a Sample<'a>>,
+    tracks: Vec<Track>,
+}
+
+impl<'a> Walk<'a> {
+    /// Without resamples, the one path is that of `covariance`.
+    pub fn new(
+        glasso: &'a Glasso,
+        covariance: MatRef<'a, f64>,
+        sample: Option<&'a Sample<'a>>,
+        resamples: Vec<Fold>,
+    ) -> Self {
+        let rows = if resamples.is_empty() { vec![None] } else { resamples.into_iter().map(Some).collect() };
+        let tracks = rows.into_iter().map(|rows| Track { rows, kept: None, last: None }).collect();
+        Self { glasso, covariance, sample, tracks }
+    }
+
+    /// For each of the next penalties, the fits of all resamples.
+    pub fn step(
+        &mut self,
+        lambdas: &[f64],
+        done: usize,
+        observer: &dyn Observer,
+    ) -> Result<Vec<Vec<Tried>>, Error> {
+        let mut progress = Progress::steps("choosing the penalty", done, 0);
+        progress.total = None;
+        report(observer, progress)?;
+        let inner = |_: &Progress| observer.observe(&progress);
+        let keep = self.tracks.len() * self.covariance.ncols().pow(2) <= KEPT_ENTRIES / 2;
+        let (glasso, covariance, sample) = (self.glasso, self.covariance, self.sample);
+        let advance = |track: &mut Track| {
+            let matrices = track.matrices(sample)?;
+            let train = matrices.as_ref().map_or(covariance, |own| own.train.as_ref());
+            let test = matrices.as_ref().and_then(|own| own.test.as_ref()).map_or(train, Mat::as_ref);
+            let diagonal = (0..train.ncols()).map(|a| test[(a, a)] / train[(a, a)] + train[(a, a)].ln());
+            let empty_loss = diagonal.sum();
+            let try_penalty = |&lambda: &f64| {
+                let fit =
+                    glasso.solve(train, lambda, track.last.as_ref().map(GlassoFit::precision), &inner)?;
+                Ok(Tried { loss: fit.precision().trace_with(test) - fit.log_det(), empty_loss, fit })
+            };
+            let tried: Vec<Tried> = lambdas.par_iter().map(try_penalty).collect::<Result<_, Error>>()?;
+            track.last = tried.last().map(|tried| tried.fit.clone());
+            track.kept = matrices.filter(|_| keep);
+            Ok(tried)
+        };
+        let by_track =
+            self.tracks.par_iter_mut().with_max_len(1).map(advance).collect::<Result<Vec<_>, Error>>()?;
+        let mut by_penalty: Vec<Vec<Tried>> = lambdas.iter().map(|_| Vec::new()).collect();
+        for tried in by_track {
+            by_penalty.iter_mut().zip(tried).for_each(|(all, one)| all.push(one));
+        }
+        Ok(by_penalty)
+    }
+}
+
+impl Track {
+    fn matrices(&mut self, sample: Option<&Sample<'_>>) -> Result<Option<Matrices>, Error> {
+        let (None, Some(rows), Some(sample)) = (&self.kept, &self.rows, sample) else {
+            return Ok(self.kept.take());
+        };
+        let of = |rows: &[usize]| sample.dependence_of_rows(rows).map(|dependence| dependence.into_matrix());
+        let test = (!rows.test.is_empty()).then(|| of(&rows.test)).transpose()?;
+        Ok(Some(Matrices { train: of(&rows.train)?, test }))
+    }
+}
