@@ -1,7 +1,34 @@
-//! Model-based clustering of variables.
+//! Clusters of variables, from their covariance.
+
+mod certificate;
+mod chebyshev;
+mod cod;
+mod count;
+mod eigenvectors;
+mod hierarchical;
+mod kernel_means;
+mod measures;
+mod noise;
+mod pairs;
+mod pecok;
+mod signs;
+mod splitting;
 
 /// Exported from the crate root.
-pub(crate) mod public {}
+pub(crate) mod public {
+    pub use super::cod::{Cod, CodDistances, CodFit, CodRule, Cord};
+    pub use super::count::{SuggestedK, factor_count, suggest_k};
+    pub use super::eigenvectors::{VariableSpectral, VariableSpectralFit};
+    pub use super::hierarchical::{Dendrogram, Hierarchical, Linkage, Merge};
+    pub use super::kernel_means::{VariableKMeans, VariableKMeansFit};
+    pub use super::measures::{block_average, covariance_gap, mcod, misclassification, prediction_loss};
+    pub use super::noise::noise_variances;
+    pub use super::pecok::{ClusterCount, Pecok, PecokFit};
+    pub use super::signs::reversed_variables;
+    pub use super::splitting::{CodSplit, CodSplitFit, PecokSplit, PecokSplitFit};
+}
 
 /// Exported from `internal`.
-pub(crate) mod internal {}
+pub(crate) mod internal {
+    pub use super::noise::nearest_two;
+}
