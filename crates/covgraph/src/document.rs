@@ -227,6 +227,10 @@ impl Document {
         members
     }
 
+    pub fn community_sizes(&self) -> Vec<usize> {
+        self.members().iter().map(Vec::len).collect()
+    }
+
     /// The variables community by community.
     pub fn variable_order(&self) -> Vec<usize> {
         match self.communities {

@@ -1,15 +1,23 @@
 //! Where a result goes: standard output, standard error and the folder of `--out`.
 
-use std::io::{self, BufWriter, Write};
+mod columns;
+mod files;
+mod folder;
+mod graphml;
+mod tables;
+
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
 
 use clap::ValueEnum;
 
+pub use folder::Batch;
+
 use crate::context::Context;
-use crate::document::Document;
+use crate::document::{Document, Grouping};
 use crate::failure::{Failure, Status};
-use crate::summary;
-use crate::text::printable;
+use crate::text::{count, list, printable};
+use crate::{input, summary};
 
 /// More than this would push the summary off the screen.
 const MOST_WARNINGS_SHOWN: usize = 8;
@@ -79,26 +87,98 @@ pub struct Output<'a> {
 }
 
 impl<'a> Output<'a> {
+    /// Fails now on what would otherwise fail after a long computation.
     pub fn prepare(args: &'a OutputArgs, product: Product, inputs: &'a [PathBuf]) -> Result<Self, Failure> {
-        if args.out.is_some() {
-            return Err(Failure::usage("--out is not built yet"));
+        let output = Self { args, product, inputs };
+        if let Some(folder) = &args.out {
+            folder::protect(folder, files::certain_names(product, output.formats()), inputs)?;
+            folder::check_writable(folder)?;
         }
-        Ok(Self { args, product, inputs })
+        if let Some(path) = args.node_groups.as_ref().filter(|path| !path.exists() && *path != "-") {
+            return Err(Failure::usage(format!("--node-groups: there is no file {}", path.display())));
+        }
+        Ok(output)
     }
 
-    pub fn emit(&self, document: Document, _: &Context) -> Result<Status, Failure> {
-        if self.args.json {
-            print(|out| Ok(serde_json::to_writer(out, &document)?))?;
-        } else if !self.args.quiet {
-            print(|out| out.write_all(summary::render(&document).as_bytes()))?;
+    fn formats(&self) -> &[Format] {
+        match (&self.args.formats[..], self.product) {
+            ([], Product::Report) => &[Format::Html, Format::Svg],
+            ([], _) => Format::value_variants(),
+            (chosen, _) => chosen,
+        }
+    }
+
+    /// Writes and prints the result. It is printed even if its files cannot be written.
+    pub fn emit(&self, mut document: Document, context: &Context) -> Result<Status, Failure> {
+        let grouped = self.colour_nodes(&mut document);
+        let written = self.args.out.as_deref().map(|folder| {
+            let _progress = context.progress("Writing the files");
+            files::write(&document, self.product, self.formats(), folder, self.inputs)
+        });
+        self.show(&document)?;
+        if let Some(notes) = written.transpose()?.filter(|_| !self.args.quiet) {
+            notes.iter().for_each(|note| tell("", note));
+        } else if !self.args.quiet && !self.args.json && self.product == Product::Report {
+            tell("", "Add --out DIR to write the report.");
+        }
+        grouped?;
+        if self.product != Product::Report && document.convergence.is_some_and(|report| !report.converged) {
+            tell("warning", "the solver stopped short of its tolerance, so this result is approximate");
+            return Ok(Status::StoppedShort);
+        }
+        Ok(Status::Success)
+    }
+
+    fn show(&self, document: &Document) -> Result<(), Failure> {
+        let OutputArgs { json, quiet, out, .. } = self.args;
+        let piped_data = document.data.as_ref().filter(|_| out.is_none() && !io::stdout().is_terminal());
+        match piped_data {
+            _ if *json => print(|out| files::json(document, out))?,
+            Some(data) => print(|out| tables::data(&document.variables, data, out))?,
+            None if *quiet => {}
+            None => print(|out| out.write_all(summary::render(document).as_bytes()))?,
+        }
+        if *quiet {
+            return Ok(());
         }
         document
             .warnings
             .iter()
-            .filter(|_| !self.args.quiet)
+            .take(MOST_WARNINGS_SHOWN)
             .for_each(|warning| tell("warning", &warning.message));
-        let stopped_short = document.convergence.is_some_and(|report| !report.converged);
-        Ok(if stopped_short { Status::StoppedShort } else { Status::Success })
+        if document.warnings.len() > MOST_WARNINGS_SHOWN {
+            let hidden = count(document.warnings.len() - MOST_WARNINGS_SHOWN, "more warning");
+            tell("warning", &format!("{hidden}; --json and the report have them all"));
+        }
+        if document.data.is_some() && out.is_none() && piped_data.is_none() && !json {
+            tell(
+                "",
+                "Add --out DIR to keep the data and their truth, or pipe the data into another command.",
+            );
+        }
+        Ok(())
+    }
+
+    fn colour_nodes(&self, document: &mut Document) -> Result<(), Failure> {
+        let Some(path) = &self.args.node_groups else { return Ok(()) };
+        let labels = input::read_labels(path, document.node_names())?;
+        let grouping = Grouping::of(document.node_names(), labels.entries());
+        let ungrouped =
+            document.node_names().iter().zip(&grouping.groups).filter(|(_, group)| group.is_none());
+        let ungrouped: Vec<&String> = ungrouped.map(|(name, _)| name).collect();
+        if grouping.names.is_empty() {
+            let (path, nodes) = (path.display(), list(ungrouped, 3));
+            let message =
+                format!("{path} names none of the nodes ({nodes}); its lines should be variable,group");
+            return Err(Failure::usage(message));
+        }
+        let message = (!ungrouped.is_empty()).then(|| {
+            format!("--node-groups gives no group for {}; these are drawn in grey", list(ungrouped, 5))
+        });
+        document.warnings.retain(|warning| warning.code != "ungrouped-nodes");
+        message.into_iter().for_each(|message| document.warn("ungrouped-nodes", message));
+        document.display.node_groups = Some(grouping);
+        Ok(())
     }
 }
 

@@ -4,7 +4,7 @@ mod facts;
 
 use std::fmt::Write;
 
-pub use facts::{facts, headline, leading_edges, ranked_members, weight_name};
+pub use facts::{STABLE, by_significance, facts, headline, leading_edges, ranked_members, weight_name};
 
 use crate::document::{Document, Enriched};
 use crate::text::{count, grouped, list, number, printable, shortened};
@@ -47,9 +47,7 @@ fn community_table(document: &Document, room: usize) -> String {
         let items = match &document.comparison {
             Some(comparison) => {
                 let parts = comparison.groups_among(members).into_iter();
-                parts
-                    .map(|(group, size)| format!("{} ({size})", short(&comparison.group_names[group])))
-                    .collect()
+                parts.map(|(group, size)| format!("{} ({size})", short(group))).collect()
             }
             None => members.iter().map(|&member| short(&document.variables[member])).collect::<Vec<_>>(),
         };
@@ -64,8 +62,7 @@ fn community_table(document: &Document, room: usize) -> String {
 }
 
 fn enrichment_table(document: &Document, tests: &[Enriched], room: usize) -> String {
-    let mut found: Vec<&Enriched> = tests.iter().filter(|test| test.rejected).collect();
-    found.sort_by(|first, second| first.p.total_cmp(&second.p));
+    let found: Vec<&Enriched> = by_significance(tests).into_iter().filter(|test| test.rejected).collect();
     let mut rows = vec![["community", "set", "overlap", "expected", "adjusted p"].map(str::to_owned)];
     rows.extend(found.iter().take(room).map(|test| {
         let community = short(&document.community_name(test.community));

@@ -61,6 +61,12 @@ pub fn list<S: AsRef<str>>(names: impl IntoIterator<Item = S>, most: usize) -> S
     }
 }
 
+/// With its first letter as a capital.
+pub fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
 /// At most `most` characters, the last an ellipsis if some were cut.
 pub fn shortened(text: &str, most: usize) -> Cow<'_, str> {
     if text.chars().count() <= most {

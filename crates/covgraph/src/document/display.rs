@@ -56,6 +56,11 @@ impl Grouping {
         let groups = nodes.iter().map(|node| group_of.get(node).map(&mut number)).collect();
         Self { names, groups }
     }
+
+    /// The groups among some nodes, each with its count, the commonest first.
+    pub fn groups_among(&self, nodes: &[usize]) -> Vec<(&String, usize)> {
+        super::parts::tally(&self.names, nodes.iter().filter_map(|&node| self.groups[node]))
+    }
 }
 
 /// Simulated numbers, one column for each variable.

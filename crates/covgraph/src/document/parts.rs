@@ -183,11 +183,16 @@ impl Comparison {
     }
 
     /// The second partition's groups among some variables, each with its count, the commonest first.
-    pub fn groups_among(&self, variables: &[usize]) -> Vec<(usize, usize)> {
-        let mut counts = BTreeMap::new();
-        variables.iter().for_each(|&variable| *counts.entry(self.groups[variable]).or_insert(0) += 1);
-        let mut counts: Vec<(usize, usize)> = counts.into_iter().collect();
-        counts.sort_by_key(|&(_, count)| Reverse(count));
-        counts
+    pub fn groups_among(&self, variables: &[usize]) -> Vec<(&String, usize)> {
+        tally(&self.group_names, variables.iter().map(|&variable| self.groups[variable]))
     }
+}
+
+/// The names of the groups that occur, each with its count, the commonest first.
+pub(super) fn tally(names: &[String], groups: impl Iterator<Item = usize>) -> Vec<(&String, usize)> {
+    let mut counts = BTreeMap::new();
+    groups.for_each(|group| *counts.entry(group).or_insert(0) += 1);
+    let mut counts: Vec<_> = counts.into_iter().map(|(group, count)| (&names[group], count)).collect();
+    counts.sort_by_key(|&(_, count)| Reverse(count));
+    counts
 }

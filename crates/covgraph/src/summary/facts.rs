@@ -2,11 +2,11 @@
 
 use linalg_core::Edge;
 
-use crate::document::{Comparison, Document, EdgeField, Edges, Line, Stability};
+use crate::document::{Comparison, Document, EdgeField, Edges, Enriched, Line, Stability};
 use crate::text::{count, grouped, list, number, percent, shortened};
 
 /// The share of resamples from which an edge or a membership counts as stable.
-const STABLE: f64 = 0.9;
+pub const STABLE: f64 = 0.9;
 
 /// `covgraph fit (glasso)`.
 pub fn headline(document: &Document) -> String {
@@ -68,6 +68,13 @@ pub fn leading_edges(edges: impl Iterator<Item = Edge>, most: usize) -> Vec<(usi
     kept.sort_unstable_by(stronger);
     kept.truncate(most);
     kept
+}
+
+/// The smallest p-value first.
+pub fn by_significance(tests: &[Enriched]) -> Vec<&Enriched> {
+    let mut sorted: Vec<&Enriched> = tests.iter().collect();
+    sorted.sort_by(|first, second| first.p.total_cmp(&second.p));
+    sorted
 }
 
 /// Each community's variables, those most strongly tied to the rest of it first.
@@ -147,7 +154,7 @@ fn strongest(document: &Document, edges: &Edges) -> Option<String> {
 }
 
 fn communities(document: &Document) -> Option<String> {
-    let sizes: Vec<usize> = document.members().iter().map(Vec::len).collect();
+    let sizes = document.community_sizes();
     let (smallest, largest) = (*sizes.iter().min()?, *sizes.iter().max()?);
     let mut text = match sizes.len() {
         1 => return Some("1: the variables are not divided".to_owned()),

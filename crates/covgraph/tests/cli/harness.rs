@@ -51,6 +51,14 @@ impl Scratch {
         std::fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
     }
 
+    /// The cells of a CSV file, the header first.
+    pub fn csv(&self, name: &str) -> Vec<Vec<String>> {
+        let text = self.read(name);
+        let rows =
+            csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes()).into_deserialize();
+        rows.collect::<Result<_, _>>().unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
     /// The binary, for a test that sets up its pipes or environment itself.
     pub fn command(&self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> std::process::Command {
         let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_covgraph"));

@@ -3,13 +3,19 @@
 #![allow(clippy::unwrap_used, dead_code)]
 
 mod associations;
+mod browser;
 mod cluster;
 mod comggl;
 mod communities;
+mod compare;
 mod demo;
 mod enrich;
 mod fit;
 mod harness;
 mod infer;
 mod input;
+mod names;
+mod output;
+mod report;
+mod samples;
 mod sbm_glasso;
