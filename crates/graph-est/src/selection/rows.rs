@@ -26,7 +26,7 @@ pub fn sample_folds(sample: &Sample<'_>, n: f64, count: usize, seed: u64) -> Res
     }
     // Rows next to the held-out ones would give them away.
     let gap = (rows_per_observation(sample, n) as usize).min(rows / (4 * count));
-    let fold = |index| {
+    let fold = |index: usize| {
         let (first, end) = (index * rows / count, (index + 1) * rows / count);
         let train = (0..first.saturating_sub(gap)).chain(end + gap..rows).collect();
         Fold { train, test: (first..end).collect() }
