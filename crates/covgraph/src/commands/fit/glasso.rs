@@ -1,0 +1,153 @@
+//! `fit --method glasso`: the graphical lasso, then spectral clustering of its graph.
+
+use clustering::Spectral;
+use graph_est::{Criterion, Glasso, GlassoFit, GlassoSelection, GlassoSelectionFit};
+use linalg_core::{Error, Sample};
+
+use super::{Method, Model, Refit, Select};
+use crate::context::Context;
+use crate::document::{Curve, Document};
+use crate::failure::{Failure, Named};
+use crate::input::{Input, require_memory};
+use crate::text::{count, number};
+
+/// From this many variables on, a given penalty is fitted without the whole covariance where possible.
+const WIDE: usize = 6000;
+/// The square matrices that one fit holds at its peak, the covariance included.
+const MATRICES: f64 = 5.0;
+
+pub(super) fn run(model: &Model, input: &Input, context: &Context) -> Result<(Document, Refit), Failure> {
+    let mut glasso = Glasso::new(model.lambda.unwrap_or(0.0));
+    glasso.penalize_diagonal = model.penalize_diagonal;
+    glasso.tolerance = model.tolerance.unwrap_or(glasso.tolerance);
+    glasso.max_iterations = model.max_iterations.map_or(glasso.max_iterations, |most| most as usize);
+    let streams = |sample: &Sample<'_>| {
+        model.lambda.is_some()
+            && model.bootstrap.is_none()
+            && sample.variables() >= WIDE
+            && glasso.can_stream(sample)
+    };
+    let wide = input.sample().filter(streams);
+    if wide.is_none() {
+        let at_once = if model.lambda.is_some() && model.bootstrap.is_none() {
+            1
+        } else {
+            rayon::current_num_threads()
+        };
+        input.require_matrices((MATRICES + 1.0) * at_once as f64, "the graphical lasso")?;
+    }
+    let mut document = input.start_document("fit", Method::Glasso.name());
+    let fit = match (&wide, model.lambda) {
+        (Some(sample), _) => fit_wide(&glasso, sample, input, context)?,
+        (None, Some(_)) => {
+            let (matrix, progress) = (input.matrix()?, context.progress("Fitting the graph"));
+            context.timed("solve", || glasso.fit_observed(matrix, &progress)).named(input.names())?
+        }
+        (None, None) => select(&glasso, model, input, context, &mut document)?,
+    };
+    if model.lambda.is_some() {
+        document.say("Penalty", format!("{}, as given", number(fit.lambda())));
+    }
+    document.set("lambda", fit.lambda());
+    document.set("penalize-diagonal", glasso.penalize_diagonal);
+    document.set("tolerance", glasso.tolerance);
+    document.set("max-iterations", glasso.max_iterations);
+    document.set_precision(fit.precision());
+    document.set_convergence(fit.convergence());
+    document.objective = Some(fit.objective());
+
+    let mut spectral = Spectral::default();
+    (spectral.k, spectral.seed) = (model.k, context.seed());
+    let communities = context.timed("communities", || spectral.fit(&fit.graph()))?;
+    document.set_communities(communities.partition());
+    document.set("k", communities.partition().k());
+    let how_many = if model.k.is_some() { "as many as given" } else { "counted by the Bethe Hessian" };
+    document.say("Grouped by", format!("spectral clustering of the graph; {how_many}"));
+    if !communities.unplaced().is_empty() {
+        let place =
+            if model.k.is_some() { "put in the largest community" } else { "put together in one group" };
+        let message =
+            format!("{} without an edge, and so {place}", count(communities.unplaced().len(), "variable"));
+        document.warn("isolated-variables", message);
+    }
+    if wide.is_none() {
+        document.show_matrix(input.matrix()?);
+    }
+
+    glasso.lambda = fit.lambda();
+    glasso.tolerance = glasso.tolerance.max(1e-4);
+    let refit: Refit = Box::new(move |dependence| {
+        let graph = glasso.fit(dependence.matrix())?.graph();
+        let partition = spectral.fit(&graph)?.partition().clone();
+        Ok((graph, partition))
+    });
+    Ok((document, refit))
+}
+
+fn fit_wide(
+    glasso: &Glasso,
+    sample: &Sample<'_>,
+    input: &Input,
+    context: &Context,
+) -> Result<GlassoFit, Failure> {
+    let admit = |size: usize| {
+        let what =
+            format!("the graphical lasso of {} that are connected at this penalty", count(size, "variable"));
+        let remedy = "raise --lambda, keep fewer with --top-variance, or use `covgraph associations`";
+        require_memory(8.0 * MATRICES * (size as f64).powi(2), &what, remedy)
+            .map_err(|refusal| Error::NoSolution { reason: refusal.to_string() })
+    };
+    let progress = context.progress("Fitting the graph");
+    context.timed("solve", || glasso.fit_sample_observed(sample, &admit, &progress)).named(input.names())
+}
+
+fn select(
+    glasso: &Glasso,
+    model: &Model,
+    input: &Input,
+    context: &Context,
+    document: &mut Document,
+) -> Result<GlassoFit, Failure> {
+    let sample = input.sample();
+    // Five folds need two rows each.
+    let can_fold = sample.is_some_and(|sample| sample.rows() >= 10) && model.ebic_gamma.is_none();
+    let select = model.select.unwrap_or(if can_fold { Select::Cv } else { Select::Ebic });
+    if select != Select::Ebic && sample.is_none() {
+        let remedy = "give the data, or --select ebic with --n, or --lambda";
+        return Err(Failure::usage(format!("this --select resamples rows, and a matrix has none; {remedy}")));
+    }
+    let (criterion, name, measure) = match select {
+        Select::Cv => (Criterion::CrossValidation, "cross-validation", "Held-out loss"),
+        Select::Ebic => (Criterion::Ebic, "EBIC", "EBIC"),
+        Select::Stars => (Criterion::Stars, "StARS", "Instability"),
+    };
+    let mut selection = GlassoSelection::new(criterion);
+    selection.glasso = glasso.clone();
+    selection.ebic_gamma = model.ebic_gamma.unwrap_or(selection.ebic_gamma);
+    selection.seed = context.seed();
+    let (dependence, progress) = (input.dependence()?, context.progress("Choosing the penalty"));
+    let choose = || selection.select(dependence.matrix(), dependence.n(), sample.as_ref(), &progress);
+    let chosen = context.timed("solve", choose).named(input.names())?;
+
+    let lambda = number(chosen.best().lambda());
+    document.set("select", select);
+    if select == Select::Ebic {
+        document.set("ebic-gamma", selection.ebic_gamma);
+    }
+    document.say("Penalty", format!("{lambda}, chosen by {name} among {}", chosen.path().len()));
+    document.tuning.push(curve(&chosen, measure));
+    if chosen.is_at_grid_end() {
+        let message = format!(
+            "{name} chose the smallest penalty that was tried, {lambda}, so a smaller one may score better; \
+             this happens when variables are almost determined by others, or hardly any pair is independent"
+        );
+        document.warn("grid-end", message);
+    }
+    Ok(chosen.best().clone())
+}
+
+fn curve(chosen: &GlassoSelectionFit, measure: &str) -> Curve {
+    let (values, scores) = chosen.path().iter().map(|point| (point.lambda, point.score)).unzip();
+    let edges = chosen.path().iter().map(|point| point.edges).collect();
+    Curve { edges, ..Curve::new("lambda", measure, values, scores, Some(chosen.best().lambda())) }
+}
