@@ -31,7 +31,8 @@ pub fn cargo() -> Command {
 pub fn build_covgraph() -> Result<PathBuf> {
     let mut cargo = cargo();
     cargo.args(["build", "--locked", "--package=covgraph", "--message-format=json-render-diagnostics"]);
-    cargo.args(is_release().then_some("--release"));
+    // Asking for examples too gives the dependencies the features of the tests, so that their build is reused.
+    cargo.args(if is_release() { ["--bins", "--release"] } else { ["--bins", "--examples"] });
     output_of(&mut cargo)?
         .lines()
         .filter_map(|line| serde_json::from_str::<serde_json::Value>(line).ok())
