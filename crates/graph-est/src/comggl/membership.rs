@@ -1,0 +1,194 @@
+//! The relaxed membership matrix X: steps 3, 5 and 8 of the paper's ADMM.
+//!
+//! X minimises `tr(CX)`, less `log det X` in ComGGL2, over `X ⪰ 0` with entries in [0, 1] and a unit diagonal.
+//! The boxed copy X̃ and the scaled dual U are both functions of `Z = X̃ + U`, which is the only state.
+
+use faer::{Mat, MatRef};
+use linalg_core::internal::{SymmetricEigen, project_psd, prox_log_det, report};
+use linalg_core::{Convergence, Error, Progress, Stop};
+
+use super::ComgglVariant;
+use super::anderson::Anderson;
+use super::descent::Limits;
+use super::estimate::trace_product;
+
+/// Iterations between two reviews of ρ.
+const REVIEW_EVERY: usize = 8;
+
+pub(super) struct Membership {
+    /// The positive semidefinite copy of X.
+    pub x: Mat<f64>,
+    /// Its log-determinant in ComGGL2, and 0 in ComGGL1.
+    pub log_det: f64,
+    /// `‖X − X̃‖`.
+    pub gap: f64,
+    variant: ComgglVariant,
+    rho: f64,
+    /// The upper bound on X̃.
+    ceiling: f64,
+    /// Lower triangles, column by column.
+    z: Vec<f64>,
+    cost: Vec<f64>,
+    step: Vec<f64>,
+    work: Mat<f64>,
+    eigen: SymmetricEigen,
+}
+
+/// The state of the ADMM after one step.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Residuals {
+    /// `‖X − X̃‖ / ‖X‖`.
+    pub primal: f64,
+    /// `ρ ‖X̃ − previous X̃‖` over the norm of the cone's multiplier or of the cost, whichever is larger.
+    pub dual: f64,
+    /// The ρ that would give the two copies' variables and multipliers one scale.
+    natural_rho: f64,
+}
+
+impl Residuals {
+    pub fn worst(self) -> f64 {
+        self.primal.max(self.dual)
+    }
+}
+
+/// The range of each column in a packed lower triangle.
+fn columns(p: usize) -> impl Iterator<Item = (usize, std::ops::Range<usize>)> {
+    (0..p).map(move |b| {
+        let start = b * (2 * p + 1 - b) / 2;
+        (b, start..start + p - b)
+    })
+}
+
+impl Membership {
+    /// The paper's start, `X̃ = U = I`, with ρ = 1.
+    pub fn new(p: usize, variant: ComgglVariant) -> Self {
+        let packed = vec![0.0; p * (p + 1) / 2];
+        let mut z = packed.clone();
+        columns(p).for_each(|(_, range)| z[range.start] = 2.0);
+        let (x, work, eigen) = (Mat::identity(p, p), Mat::zeros(p, p), SymmetricEigen::new(p));
+        let (cost, step) = (packed.clone(), packed);
+        Self { x, log_det: 0.0, gap: 0.0, variant, rho: 1.0, ceiling: 1.0, z, cost, step, work, eigen }
+    }
+
+    /// The `k` leading eigenvectors of X. Where ComGGL1's X has lower rank, the multiplier of the cone breaks
+    /// the tie among the zero eigenvalues.
+    pub fn embedding(&self, k: usize) -> MatRef<'_, f64> {
+        self.eigen.vectors().subcols(self.x.ncols() - k, k)
+    }
+
+    /// X's terms of the objective.
+    pub fn objective(&self, theta: &Mat<f64>, weight: f64) -> f64 {
+        weight * trace_product(self.x.as_ref(), theta) - self.log_det
+    }
+
+    /// Sets `C = weight · Θ`.
+    pub fn set_cost(&mut self, theta: &Mat<f64>, weight: f64) {
+        for (b, range) in columns(theta.ncols()) {
+            let pairs = self.cost[range].iter_mut().zip(&theta.col_as_slice(b)[b..]);
+            pairs.for_each(|(to, from)| *to = weight * from);
+        }
+    }
+
+    /// One iteration, with one eigendecomposition.
+    pub fn advance(&mut self) -> Result<Residuals, Error> {
+        let (p, ceiling, inverse_rho) = (self.x.ncols(), self.ceiling, 1.0 / self.rho);
+        let boxed = |at: usize, z: f64| if at == 0 { 1.0 } else { z.max(0.0).min(ceiling) };
+        let mut cost_squares = 0.0;
+        for (b, range) in columns(p) {
+            let inputs = self.z[range.clone()].iter().zip(&self.cost[range]).enumerate();
+            for (to, (at, (&z, cost))) in self.work.col_as_slice_mut(b)[b..].iter_mut().zip(inputs) {
+                *to = 2.0 * boxed(at, z) - z - inverse_rho * cost;
+                cost_squares += if at == 0 { 0.0 } else { 2.0 * cost * cost };
+            }
+        }
+        match self.variant {
+            ComgglVariant::Semidefinite => project_psd(self.work.as_ref(), &mut self.eigen, self.x.as_mut())?,
+            ComgglVariant::LogDet => {
+                self.log_det =
+                    prox_log_det(self.work.as_ref(), inverse_rho, &mut self.eigen, self.x.as_mut())?;
+            }
+        }
+        let mut sums = [0.0; 4];
+        for (b, range) in columns(p) {
+            let inputs = self.x.col_as_slice(b)[b..].iter().zip(&self.work.col_as_slice(b)[b..]);
+            let state = self.z[range.clone()].iter_mut().zip(&mut self.step[range]);
+            for (at, ((&x, work), (z, step))) in inputs.zip(state).enumerate() {
+                let old = boxed(at, *z);
+                *step = x - old;
+                *z += *step;
+                let (new, times) = (boxed(at, *z), if at == 0 { 1.0 } else { 2.0 });
+                for (sum, term) in sums.iter_mut().zip([x - new, new - old, x, x - work]) {
+                    *sum += times * term * term;
+                }
+            }
+        }
+        let [gap, moved, size, multiplier] = sums.map(f64::sqrt);
+        let size = size.max((p as f64).sqrt());
+        // The floor keeps rounding from counting when an empty graph leaves X free.
+        let slope = (self.rho * multiplier).max(cost_squares.sqrt()).max(1e-6 * self.rho);
+        self.gap = gap;
+        Ok(Residuals { primal: gap / size, dual: self.rho * moved / slope, natural_rho: slope / size })
+    }
+
+    /// Solves for X at a fixed Θ, from the last solution if there is one.
+    ///
+    /// It drops what the unit diagonal makes redundant (the diagonal of the cost, and the bound of 1), adapts ρ
+    /// and extrapolates. None of that moves the minimiser.
+    pub fn solve(&mut self, theta: &Mat<f64>, weight: f64, limits: Limits<'_>) -> Result<Convergence, Error> {
+        self.set_cost(theta, weight);
+        columns(theta.ncols()).for_each(|(_, range)| self.cost[range.start] = 0.0);
+        if self.ceiling.is_finite() {
+            self.ceiling = f64::INFINITY;
+            self.start_from_cost();
+        }
+        let mut anderson = Anderson::default();
+        let mut iterations = 0;
+        loop {
+            let residuals = self.advance()?;
+            iterations += 1;
+            let residual = residuals.worst();
+            report(limits.observer, Progress::iteration("finding the communities", iterations, residual))?;
+            if residual <= limits.tolerance || iterations >= limits.max_iterations {
+                let stop = if residual <= limits.tolerance { Stop::Converged } else { Stop::IterationLimit };
+                return Ok(Convergence::new(stop, iterations, residual));
+            }
+            if iterations % REVIEW_EVERY == 2 && self.review_rho(residuals) {
+                anderson.reset();
+            } else {
+                anderson.extrapolate(&mut self.z, &self.step);
+            }
+        }
+    }
+
+    /// `X̃ = I`, with the multipliers that would be right if no entry of the cost were negative.
+    fn start_from_cost(&mut self) {
+        let p = self.x.ncols();
+        let rewards = self.cost.iter().map(|cost| cost.min(0.0).powi(2)).sum::<f64>();
+        let typical = (2.0 * rewards / p as f64).sqrt();
+        let diagonal = match self.variant {
+            ComgglVariant::Semidefinite => typical,
+            ComgglVariant::LogDet => typical.hypot(1.0),
+        };
+        self.rho = if diagonal > 0.0 { 0.5 * diagonal } else { 1.0 };
+        self.z.iter_mut().zip(&self.cost).for_each(|(z, cost)| *z = -cost.max(0.0) / self.rho);
+        columns(p).for_each(|(_, range)| self.z[range.start] = 1.0 + diagonal / self.rho);
+    }
+
+    /// Moves ρ to balance the two residuals, within sight of its natural scale, and says whether it did.
+    fn review_rho(&mut self, residuals: Residuals) -> bool {
+        let balance = (residuals.primal / residuals.dual.max(f64::MIN_POSITIVE)).sqrt();
+        let wanted = (self.rho * balance).clamp(0.1 * residuals.natural_rho, 10.0 * residuals.natural_rho);
+        let factor = (wanted / self.rho).clamp(0.1, 10.0);
+        if (0.5..=2.0).contains(&factor) {
+            return false;
+        }
+        self.rho *= factor;
+        for (_, range) in columns(self.x.ncols()) {
+            for (at, z) in self.z[range].iter_mut().enumerate() {
+                let boxed = if at == 0 { 1.0 } else { z.max(0.0) };
+                *z = boxed + (*z - boxed) / factor;
+            }
+        }
+        true
+    }
+}
