@@ -3,6 +3,7 @@
 #![allow(clippy::print_stdout, reason = "the tasks report on standard output")]
 #![allow(dead_code, unused_imports, reason = "not every paper and topic is plugged in yet")]
 
+mod applications;
 mod bench_peers;
 mod calibrate;
 mod data;
@@ -22,6 +23,8 @@ use clap::Parser;
 enum Task {
     /// Rerun the papers' simulations, and show each cell beside the published one
     ReproduceTables(reproduce::Args),
+    /// Run the papers' data analyses on public data
+    Applications(applications::Args),
     /// Time covgraph beside its peers in R and Python
     BenchPeers(bench_peers::Args),
     /// Measure the size of the edge tests, the coverage of their intervals and the FDR
@@ -35,6 +38,7 @@ enum Task {
 fn main() -> Result<()> {
     match Task::parse() {
         Task::ReproduceTables(args) => reproduce::run(&args),
+        Task::Applications(args) => applications::run(&args),
         Task::BenchPeers(args) => bench_peers::run(&args),
         Task::Calibrate(args) => calibrate::run(&args),
         Task::Recovery(args) => recovery::run(&args),
