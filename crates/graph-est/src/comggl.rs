@@ -8,6 +8,7 @@ mod cross_validation;
 mod descent;
 mod estimate;
 mod group;
+pub(crate) mod held_out;
 mod labels;
 mod membership;
 mod penalty;

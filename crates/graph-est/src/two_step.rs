@@ -2,6 +2,7 @@
 
 mod cluster_count;
 mod cluster_glasso;
+mod cross_validation;
 
 use clustering::{AminiLevina, CaiLi, CommunityCount, Cord, Partition};
 use faer::MatRef;
@@ -14,6 +15,7 @@ use crate::{Glasso, GlassoFit};
 /// Exported from the crate root.
 pub(crate) mod public {
     pub use super::cluster_glasso::{ClusterGlasso, ClusterGlassoFit};
+    pub use super::cross_validation::{ClusterGlassoCv, ClusterGlassoCvFit};
     pub use super::{SecondStep, TwoStep, TwoStepFit};
 }
 

@@ -1,5 +1,6 @@
 //! `covgraph fit`: a graph of direct dependences, and its communities.
 
+mod cluster_glasso;
 mod comggl;
 mod glasso;
 mod sbm_glasso;
@@ -33,12 +34,24 @@ pub struct Model {
     /// The penalty on each edge; a larger one gives fewer edges [default: chosen from the data]
     #[arg(long, value_name = "X", value_parser = penalty)]
     lambda: Option<f64>,
-    /// ComGGL's penalty on each community's edges as a group
+    /// ComGGL's penalty on each community's edges as a group [default: --lambda, or chosen with it]
     #[arg(long, value_name = "X", value_parser = penalty)]
     lambda2: Option<f64>,
     /// ComGGL's weight on the agreement of the graph with the communities
     #[arg(long, value_name = "X", value_parser = penalty)]
     lambda3: Option<f64>,
+    /// Keep the membership matrix in ComGGL's update of the graph, where the paper drops it
+    #[arg(long)]
+    exact_objective: bool,
+    /// Group ComGGL's eigenvectors as the paper does, without scaling each variable's row to length 1
+    #[arg(long)]
+    raw_embedding: bool,
+    /// ComGGL's algorithm [default: alternating]
+    #[arg(long, value_enum)]
+    solver: Option<comggl::Solver>,
+    /// The cluster glasso's distance between two clusters [default: average]
+    #[arg(long, value_enum)]
+    linkage: Option<cluster_glasso::Linkage>,
     /// How the glasso's penalty is chosen [default: cv, or ebic for a matrix]
     #[arg(long, value_enum, conflicts_with = "lambda")]
     select: Option<Select>,
@@ -101,9 +114,8 @@ pub fn run(args: &Args, context: &Context) -> Result<Document, Failure> {
     let (mut document, refit) = match method {
         Method::Glasso => glasso::run(model, &input, context),
         Method::SbmGlasso => sbm_glasso::run(model, &input, context),
-        Method::Comggl1 | Method::Comggl2 | Method::ClusterGlasso => {
-            comggl::run(method, model, &input, context)
-        }
+        Method::Comggl1 | Method::Comggl2 => comggl::run(method, model, &input, context),
+        Method::ClusterGlasso => cluster_glasso::run(model, &input, context),
     }?;
     if let (Some(resamples), Some(sample)) = (model.bootstrap, input.sample()) {
         stability::add(&mut document, &sample, resamples as usize, refit, context)?;
@@ -129,12 +141,16 @@ impl Model {
         use Method::{ClusterGlasso, Comggl1, Comggl2, Glasso};
         let cross_validated: &[Method] = &[Glasso, Comggl1, Comggl2, ClusterGlasso];
         let selecting = if self.select == Some(Select::Cv) { cross_validated } else { &[Glasso] };
-        let restricted: [(&str, bool, &[Method]); 5] = [
+        let restricted: [(&str, bool, &[Method]); _] = [
             ("--select", self.select.is_some(), selecting),
             ("--ebic-gamma", self.ebic_gamma.is_some(), &[Glasso]),
             ("--penalize-diagonal", self.penalize_diagonal, &[Glasso]),
             ("--lambda2", self.lambda2.is_some(), &[Comggl1, Comggl2]),
             ("--lambda3", self.lambda3.is_some(), &[Comggl1, Comggl2]),
+            ("--exact-objective", self.exact_objective, &[Comggl1, Comggl2]),
+            ("--raw-embedding", self.raw_embedding, &[Comggl1, Comggl2]),
+            ("--solver", self.solver.is_some(), &[Comggl1, Comggl2]),
+            ("--linkage", self.linkage.is_some(), &[ClusterGlasso]),
         ];
         let mut given = restricted.iter().filter(|(_, is_given, _)| *is_given);
         let implied = given.clone().any(|(_, _, methods)| methods.contains(&Glasso));

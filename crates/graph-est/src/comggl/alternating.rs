@@ -8,9 +8,9 @@ use super::descent::{Descent, Limits};
 use super::estimate::{assess, trace_product};
 use super::labels::Labels;
 use super::membership::Membership;
-use super::penalty::GroupPenalty;
 use super::result::{Solution, shifted};
 use super::{Comggl, ComgglFit, ComgglStep};
+use crate::Glasso;
 
 /// Changes of the communities in one fit, after which they are held.
 const MAX_RELABELLINGS: usize = 8;
@@ -46,11 +46,16 @@ impl Alternating {
         let labels_matter = options.lambda2 > 0.0 && options.k != Some(1);
         let relabelling = if options.tolerance < ROUGH_TOLERANCE { Effort::Rough } else { Effort::Full };
         let mut effort = match std::mem::replace(&mut self.fitted, true) {
-            _ if !labels_matter => Effort::Full,
             // Without λ1 the glasso of a singular matrix has no solution.
             false if options.lambda1 > 0.0 => Effort::Ungrouped,
             _ => relabelling,
         };
+        if !labels_matter {
+            if effort == Effort::Ungrouped {
+                self.solve_graph(options, effort, observer)?;
+            }
+            effort = Effort::Full;
+        }
         let (mut trace, mut relabellings) = (Vec::new(), 0);
         let (graph, relaxed) = loop {
             let mut graph = self.solve_graph(options, effort, observer)?;
@@ -99,9 +104,14 @@ impl Alternating {
         effort: Effort,
         observer: &dyn Observer,
     ) -> Result<Convergence, Error> {
-        let lambda2 = if effort == Effort::Ungrouped { 0.0 } else { options.lambda2 };
-        let penalty = GroupPenalty { lambda2, ..options.penalty(&self.labels.partition) };
+        let penalty = options.penalty(&self.labels.partition);
         let tolerance = options.tolerance.max(if effort == Effort::Full { 0.0 } else { ROUGH_TOLERANCE });
+        if effort == Effort::Ungrouped {
+            let glasso =
+                Glasso { tolerance, max_iterations: options.max_iterations, ..Glasso::new(options.lambda1) };
+            let fit = glasso.fit_observed(self.s.as_ref(), observer)?;
+            return self.descent.adopt(&fit).map(|()| fit.convergence());
+        }
         let limits = Limits { tolerance, max_iterations: options.max_iterations, observer };
         match &self.membership {
             Some(membership) if options.exact_objective => {

@@ -3,28 +3,27 @@
 use std::collections::BTreeMap;
 
 use faer::{Mat, MatRef};
-use linalg_core::internal::{Fold, check_at_least, check_non_negative, report, require};
 use linalg_core::{Error, Observer, Progress, Sample, Silent};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::alternating::{Alternating, Effort};
 use super::estimate::trace_product;
+use super::held_out::{
+    FOLD_TOLERANCE, GlassoPath, Split, announce, descending, follow_glasso, spaced, splits,
+};
 use super::{Comggl, ComgglFit, ComgglVariant};
-use crate::internal::sample_folds;
 use crate::lambda_max;
 
-/// The tolerances of the fits on the folds, which only need to rank the penalties.
-const FOLD_TOLERANCE: f64 = 2e-4;
-const FOLD_MEMBERSHIP_TOLERANCE: f64 = 1e-2;
-/// The grids made from the data span this ratio.
-const GRID_SPAN: f64 = 100.0;
+/// The tolerance of X on the folds, where only its leading eigenvectors count.
+const FOLD_MEMBERSHIP_TOLERANCE: f64 = 3e-2;
 
 /// Chooses λ1 and λ2 by the held-out loss `tr(S_test Θ) − log det Θ`, and fits all rows with them.
 ///
 /// By default it searches the grid instead of visiting all of it. It follows the glasso (λ2 = 0) down from the
-/// largest λ1 until the loss rises with at least one edge per variable. From the best λ1 it finds the best λ2 for each λ1, and goes on to smaller λ1 while
-/// that helps. A fold's communities are found again only when their number changes.
+/// largest λ1 until the loss rises with at least one edge per variable. From the best λ1 it finds the best λ2 for
+/// each λ1, and goes on to smaller λ1 while that helps. A fold's communities are found again only when a new λ1
+/// changes their number.
 ///
 /// ```
 /// use graph_est::{ComgglCv, ComgglVariant, Sample, faer::Mat};
@@ -61,7 +60,7 @@ pub struct ComgglCvPoint {
     pub lambda2: f64,
     /// The mean held-out loss.
     pub loss: f64,
-    /// The most edges that any fold had.
+    /// The mean number of edges over the folds, rounded down.
     pub edges: usize,
     /// The most communities that any fold had; 1 where λ2 = 0 made them needless.
     pub k: usize,
@@ -112,40 +111,35 @@ impl ComgglCv {
 
     /// [`Self::fit`] with progress and cancellation.
     pub fn fit_observed(&self, sample: &Sample<'_>, observer: &dyn Observer) -> Result<ComgglCvFit, Error> {
-        require(self.folds >= 2, "folds", "at least 2", self.folds as f64)?;
         let dependence = sample.dependence()?;
-        let folds = sample_folds(sample, dependence.n(), self.folds, self.comggl.seed)?;
-        let s = dependence.into_matrix();
-        self.comggl.validate(s.as_ref())?;
-        let (lambda1, lambda2) = self.grids(s.as_ref())?;
+        let s = dependence.matrix();
+        self.comggl.validate(s)?;
+        let (lambda1, lambda2) = self.grids(s)?;
+        let splits = splits(sample, dependence.n(), self.folds, self.comggl.seed)?;
 
-        let mut search = Search::new(self, sample, folds, observer)?;
+        // Without λ1 the glasso of a singular matrix has no solution, where the group glasso may have one.
+        let positive = lambda1.partition_point(|&lambda| lambda > 0.0 && !self.exhaustive);
+        let path = follow_glasso(&splits, &lambda1[..positive], observer)?;
+        let mut search = Search::new(self, splits, &path, observer)?;
+        // The group penalty only adds shrinkage, so it cannot favour a larger λ1 than the glasso does.
         let chosen = if self.exhaustive {
             search.everywhere(&lambda1, &lambda2)?
         } else {
-            search.downhill(&lambda1, &lambda2)?
+            search.downhill(&lambda1[path.best..], &lambda2)?
         };
         let Search { points, folds, .. } = search;
         drop(folds);
         let options = Comggl { lambda1: chosen.lambda1, lambda2: chosen.lambda2, ..self.comggl.clone() };
-        Ok(ComgglCvFit { chosen, points, fit: options.fit_observed(s.as_ref(), observer)? })
+        Ok(ComgglCvFit { chosen, points, fit: options.fit_observed(s, observer)? })
     }
 
     /// Both grids, descending.
     fn grids(&self, s: MatRef<'_, f64>) -> Result<(Vec<f64>, Vec<f64>), Error> {
         let top = lambda_max(s);
-        let spaced =
-            |count: u8| (0..count).map(move |i| top / GRID_SPAN.powf(f64::from(i) / f64::from(count - 1)));
-        let checked = |name, mut grid: Vec<f64>| {
-            check_at_least("candidate penalties", 1, grid.len())?;
-            grid.iter().try_for_each(|&value| check_non_negative(name, value))?;
-            grid.sort_by(|a, b| b.total_cmp(a));
-            grid.dedup();
-            Ok::<_, Error>(grid)
-        };
+        let made = || [spaced(top, 9), vec![0.0]].concat();
         Ok((
-            checked("lambda1", self.lambda1.clone().unwrap_or_else(|| spaced(20).collect()))?,
-            checked("lambda2", self.lambda2.clone().unwrap_or_else(|| spaced(9).chain([0.0]).collect()))?,
+            descending("lambda1", self.lambda1.clone().unwrap_or_else(|| spaced(top, 20)))?,
+            descending("lambda2", self.lambda2.clone().unwrap_or_else(made))?,
         ))
     }
 }
@@ -154,6 +148,8 @@ impl ComgglCv {
 struct FoldState {
     solver: Alternating,
     test: Mat<f64>,
+    /// The λ1 at which the communities were last counted.
+    counted_at: Option<f64>,
 }
 
 impl FoldState {
@@ -168,16 +164,16 @@ impl FoldState {
         if matters && (whole || options.exact_objective) {
             let _ = solver.fit(options, observer)?;
         } else {
-            let _ = solver.solve_graph(options, Effort::Full, observer)?;
-            let k = if matters {
-                solver.labels.count(&solver.descent.theta)
-            } else {
-                solver.labels.partition.k()
-            };
-            if k != solver.labels.partition.k() {
-                solver.labels.partition = solver.propose(options, k, true, observer)?.0;
-                let _ = solver.solve_graph(options, Effort::Full, observer)?;
+            if matters && self.counted_at.replace(options.lambda1) != Some(options.lambda1) {
+                if !solver.descent.was_at(options.lambda1) {
+                    solver.solve_graph(options, Effort::Rough, observer)?;
+                }
+                let k = solver.labels.count(&solver.descent.theta);
+                if k != solver.labels.partition.k() {
+                    solver.labels.partition = solver.propose(options, k, true, observer)?.0;
+                }
             }
+            solver.solve_graph(options, Effort::Full, observer)?;
         }
         let theta = &solver.descent.theta;
         let below = (0..theta.ncols()).flat_map(|b| &theta.col_as_slice(b)[b + 1..]);
@@ -202,8 +198,8 @@ struct Search<'a> {
 impl<'a> Search<'a> {
     fn new(
         cv: &ComgglCv,
-        sample: &Sample<'_>,
-        folds: Vec<Fold>,
+        splits: Vec<Split>,
+        path: &GlassoPath,
         observer: &'a dyn Observer,
     ) -> Result<Self, Error> {
         let options = Comggl {
@@ -211,12 +207,21 @@ impl<'a> Search<'a> {
             membership_tolerance: FOLD_MEMBERSHIP_TOLERANCE.max(cv.comggl.membership_tolerance),
             ..cv.comggl.clone()
         };
-        let prepare = |fold: Fold| {
-            let solver = Alternating::new(&options, sample.dependence_of_rows(&fold.train)?.into_matrix());
-            Ok(FoldState { solver, test: sample.dependence_of_rows(&fold.test)?.into_matrix() })
-        };
-        let folds = folds.into_iter().map(prepare).collect::<Result<_, Error>>()?;
-        Ok(Self { options, whole_fits: cv.exhaustive, folds, points: Vec::new(), observer })
+        let mut folds = Vec::new();
+        for (fold, Split { train, test }) in splits.into_iter().enumerate() {
+            let mut solver = Alternating::new(&options, train);
+            path.fits.get(fold).map_or(Ok(()), |glasso| solver.descent.adopt(glasso))?;
+            folds.push(FoldState { solver, test, counted_at: None });
+        }
+        // The exact objective is not the glasso at λ2 = 0, so there the path is only a guide.
+        let points = path.points.iter().filter(|_| !options.exact_objective).map(|point| ComgglCvPoint {
+            lambda1: point.lambda,
+            lambda2: 0.0,
+            loss: point.score,
+            edges: point.edges,
+            k: 1,
+        });
+        Ok(Self { points: points.collect(), options, whole_fits: cv.exhaustive, folds, observer })
     }
 
     fn visit(&mut self, lambda1: f64, lambda2: f64) -> Result<ComgglCvPoint, Error> {
@@ -226,9 +231,7 @@ impl<'a> Search<'a> {
         }
         let options = Comggl { lambda1, lambda2, ..self.options.clone() };
         let (observer, whole) = (self.observer, self.whole_fits);
-        let mut progress = Progress::steps("cross-validating", self.points.len(), 0);
-        progress.total = None;
-        report(observer, progress)?;
+        let progress = announce(observer, self.points.len())?;
         let inner = |_: &Progress| observer.observe(&progress);
         let scores: Vec<_> =
             self.folds.par_iter_mut().map(|fold| fold.score(&options, whole, &inner)).collect();
@@ -236,8 +239,9 @@ impl<'a> Search<'a> {
         for score in scores {
             let ComgglCvPoint { loss, edges, k, .. } = score?;
             point.loss += loss / self.folds.len() as f64;
-            (point.edges, point.k) = (point.edges.max(edges), point.k.max(k));
+            (point.edges, point.k) = (point.edges + edges, point.k.max(k));
         }
+        point.edges /= self.folds.len();
         self.points.push(point);
         Ok(point)
     }
@@ -256,22 +260,12 @@ impl<'a> Search<'a> {
     }
 
     fn downhill(&mut self, lambda1: &[f64], lambda2: &[f64]) -> Result<ComgglCvPoint, Error> {
-        let (mut start, mut lowest, mut previous) = (0, f64::INFINITY, f64::INFINITY);
-        for (row, &first) in lambda1.iter().enumerate().take_while(|(_, first)| **first > 0.0) {
-            let ComgglCvPoint { loss, edges, .. } = self.visit(first, 0.0)?;
-            if loss < lowest {
-                (start, lowest) = (row, loss);
-            }
-            // The first few edges may come from outliers, and raise the loss before the real ones lower it.
-            if loss > previous && edges >= self.folds[0].test.ncols() {
-                break;
-            }
-            previous = loss;
-        }
-        // The group penalty only adds shrinkage, so it cannot favour a larger λ1 than the glasso does.
-        let mut best = self.best_in_row(lambda1[start], lambda2)?;
-        for &first in &lambda1[start + 1..] {
-            let found = self.best_in_row(first, lambda2)?;
+        let mut best = self.best_in_row(lambda1[0], lambda2)?;
+        for &first in &lambda1[1..] {
+            let found = match self.best_in_row(first, lambda2) {
+                Err(Error::NoSolution { .. }) => break,
+                found => found?,
+            };
             if found.loss >= best.loss {
                 break;
             }

@@ -11,6 +11,7 @@ use pulp::{Simd, WithSimd};
 use super::column::{Column, ColumnSolver};
 use super::estimate::{Assessment, assess, assess_repaired};
 use super::penalty::GroupPenalty;
+use crate::GlassoFit;
 
 /// Sweeps without a new lowest change, after which only rounding is left.
 const PATIENCE: usize = 50;
@@ -68,6 +69,25 @@ impl Descent {
             last_lambda1: None,
             columns: ColumnSolver::default(),
         }
+    }
+
+    /// Takes the glasso's solution as its own last one.
+    pub fn adopt(&mut self, glasso: &GlassoFit) -> Result<(), Error> {
+        self.theta = glasso.precision().to_dense();
+        self.w = Cholesky::new(self.theta.as_ref())?.inverse();
+        self.diagonal.copy_from_slice(glasso.precision().diagonal());
+        for (b, diagonal) in self.diagonal.iter().enumerate() {
+            let column = self.beta.col_as_slice_mut(b);
+            column.iter_mut().zip(self.theta.col_as_slice(b)).for_each(|(to, entry)| *to = -entry / diagonal);
+            column[b] = 0.0;
+        }
+        (self.log_det, self.last_lambda1) = (glasso.log_det(), Some(glasso.lambda()));
+        Ok(())
+    }
+
+    /// Whether the last solution is for this λ1.
+    pub fn was_at(&self, lambda1: f64) -> bool {
+        self.last_lambda1 == Some(lambda1)
     }
 
     /// Solves one problem. An iteration is a sweep, and the residual is [`GroupPenalty::violation`].

@@ -132,13 +132,14 @@ impl ClusterGlasso {
         observer: &dyn Observer,
     ) -> Result<ClusterGlassoFit, Error> {
         check_covariance(covariance)?;
-        let (p, labels) = (covariance.ncols(), clusters.labels());
-        check_size("labels", p, labels.len())?;
-        // The glasso splits a block-diagonal matrix into its blocks by itself.
-        let blocks = Mat::from_fn(p, p, |a, b| if labels[a] == labels[b] { covariance[(a, b)] } else { 0.0 });
-        Ok(ClusterGlassoFit {
-            glasso: self.glasso.fit_observed(blocks.as_ref(), observer)?,
-            partition: clusters.clone(),
-        })
+        check_size("labels", covariance.ncols(), clusters.len())?;
+        let glasso = self.glasso.fit_observed(within_clusters(covariance, clusters).as_ref(), observer)?;
+        Ok(ClusterGlassoFit { glasso, partition: clusters.clone() })
     }
+}
+
+/// The matrix with zeros between the clusters. The glasso splits it into its blocks by itself.
+pub(super) fn within_clusters(covariance: MatRef<'_, f64>, clusters: &Partition) -> Mat<f64> {
+    let (p, labels) = (clusters.len(), clusters.labels());
+    Mat::from_fn(p, p, |a, b| if labels[a] == labels[b] { covariance[(a, b)] } else { 0.0 })
 }

@@ -1,11 +1,208 @@
-//! `fit` by comggl.
+//! `fit --method comggl1` and `comggl2`: the community-based group graphical lasso.
+
+use graph_est::{Comggl, ComgglCv, ComgglCvFit, ComgglFit, ComgglSolver, ComgglVariant};
+use linalg_core::Sample;
 
 use super::{Method, Model, Refit};
 use crate::context::Context;
-use crate::document::Document;
-use crate::failure::Failure;
+use crate::document::{Curve, Document};
+use crate::failure::{Failure, Named};
 use crate::input::Input;
+use crate::text::{count, number, percent};
 
-pub(super) fn run(_: Method, _: &Model, _: &Input, _: &Context) -> Result<(Document, Refit), Failure> {
-    Err(Failure::usage("this method is not built yet; use --method glasso"))
+/// The square matrices that one fit holds at its peak.
+const MATRICES: f64 = 22.0;
+/// The same for the three folds of cross-validation together.
+const MATRICES_TO_TUNE: f64 = 56.0;
+
+/// The values of `--solver`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub(super) enum Solver {
+    /// The graph, the membership matrix and the labels in turn, each by a fast method
+    Alternating,
+    /// The paper's ADMM
+    Admm,
+}
+
+pub(super) fn run(
+    method: Method,
+    model: &Model,
+    input: &Input,
+    context: &Context,
+) -> Result<(Document, Refit), Failure> {
+    let at_once = if model.bootstrap.is_some() { rayon::current_num_threads() as f64 } else { 1.0 };
+    let tuning = if model.lambda.is_some() { 0.0 } else { MATRICES_TO_TUNE };
+    input.require_matrices(f64::max(MATRICES * at_once, tuning), "ComGGL")?;
+    let mut options = options(method, model, context);
+    let mut document = input.start_document("fit", method.name());
+    let fit = if model.lambda.is_some() {
+        let (matrix, progress) = (input.matrix()?, context.progress("Fitting the graph and its communities"));
+        let source = if model.lambda2.is_some() { "as given" } else { "the second set equal to the first" };
+        document.say("Penalties", format!("{}, {source}", penalties(&options)));
+        context.timed("solve", || options.fit_observed(matrix, &progress)).named(input.names())?
+    } else {
+        cross_validate(&mut options, model, input, context, &mut document)?
+    };
+    record_settings(&options, &mut document);
+    record_fit(&options, &fit, &mut document);
+    document.show_matrix(input.matrix()?);
+
+    options.tolerance = options.tolerance.max(1e-4);
+    options.membership_tolerance = options.membership_tolerance.max(1e-2);
+    let refit: Refit = Box::new(move |dependence| {
+        options.fit(dependence.matrix()).map(|fit| (fit.graph(), fit.partition().clone()))
+    });
+    Ok((document, refit))
+}
+
+fn options(method: Method, model: &Model, context: &Context) -> Comggl {
+    let variant = if method == Method::Comggl1 { ComgglVariant::Semidefinite } else { ComgglVariant::LogDet };
+    let lambda1 = model.lambda.unwrap_or(0.0);
+    let mut options = Comggl::new(variant, lambda1, model.lambda2.unwrap_or(lambda1));
+    options.lambda3 = model.lambda3.unwrap_or(options.lambda3);
+    (options.k, options.seed) = (model.k, context.seed());
+    options.exact_objective = model.exact_objective;
+    options.normalize_embedding = !model.raw_embedding;
+    if model.solver == Some(Solver::Admm) {
+        options.solver = ComgglSolver::Admm;
+    }
+    options.tolerance = model.tolerance.unwrap_or(options.tolerance);
+    options.max_iterations = model.max_iterations.map_or(options.max_iterations, |most| most as usize);
+    options
+}
+
+fn penalties(options: &Comggl) -> String {
+    format!("{} on each edge and {} on each community", number(options.lambda1), number(options.lambda2))
+}
+
+/// The rows, if there are enough of them for `folds` folds.
+pub(super) fn rows_to_fold(input: &Input, folds: usize) -> Result<Sample<'_>, Failure> {
+    let need = "without --lambda this method cross-validates, which needs";
+    match input.sample() {
+        None => {
+            Err(Failure::usage(format!("{need} the rows and not their matrix; give --lambda, or the data")))
+        }
+        Some(sample) if sample.rows() < 2 * folds => Err(Failure::usage(format!(
+            "{need} {} rows, and there are {}; give --lambda",
+            2 * folds,
+            sample.rows()
+        ))),
+        Some(sample) => Ok(sample),
+    }
+}
+
+/// Warns if the chosen penalty is the smallest of several tried.
+pub(super) fn check_grid_end(chosen: f64, tried: impl Iterator<Item = f64> + Clone, document: &mut Document) {
+    if tried.clone().all(|lambda| lambda >= chosen) && tried.clone().any(|lambda| lambda > chosen) {
+        let message = format!(
+            "cross-validation chose the smallest penalty that was tried, {}, so a smaller one may score better",
+            number(chosen)
+        );
+        document.warn("grid-end", message);
+    }
+}
+
+fn cross_validate(
+    options: &mut Comggl,
+    model: &Model,
+    input: &Input,
+    context: &Context,
+    document: &mut Document,
+) -> Result<ComgglFit, Failure> {
+    let mut cv = ComgglCv::new(options.variant);
+    (cv.comggl, cv.lambda2) = (options.clone(), model.lambda2.map(|lambda2| vec![lambda2]));
+    let (sample, progress) = (rows_to_fold(input, cv.folds)?, context.progress("Choosing the penalties"));
+    let search = context.timed("solve", || cv.fit_observed(&sample, &progress)).named(input.names())?;
+    (options.lambda1, options.lambda2) = (search.chosen().lambda1, search.chosen().lambda2);
+
+    let which = if model.lambda2.is_some() { "the first chosen" } else { "chosen" };
+    let tried = count(search.points().len(), "pair");
+    document.say("Penalties", format!("{}, {which} by cross-validation among {tried}", penalties(options)));
+    document.set("select", "cv");
+    document.tuning = curves(&search);
+    check_grid_end(options.lambda1, search.points().iter().map(|point| point.lambda1), document);
+    Ok(search.fit().clone())
+}
+
+/// The loss along λ1 without the group penalty, and along λ2 at the chosen λ1.
+fn curves(search: &ComgglCvFit) -> Vec<Curve> {
+    let chosen = search.chosen();
+    let curve = |parameter: &str, held: &str, along: fn([f64; 2]) -> [f64; 2], fixed: f64| {
+        let place = |point: &graph_est::ComgglCvPoint| along([point.lambda1, point.lambda2]);
+        let mut points: Vec<_> =
+            search.points().iter().filter(|point| place(point)[1].total_cmp(&fixed).is_eq()).collect();
+        points.sort_by(|a, b| place(b)[0].total_cmp(&place(a)[0]));
+        let (values, scores) = points.iter().map(|point| (place(point)[0], point.loss)).unzip();
+        Curve {
+            series: Some(format!("{held} = {}", number(fixed))),
+            edges: points.iter().map(|point| point.edges).collect(),
+            ..Curve::new(parameter, "Held-out loss", values, scores, Some(place(&chosen)[0]))
+        }
+    };
+    let all = [
+        curve("lambda", "lambda2", |pair| pair, 0.0),
+        curve("lambda2", "lambda", |[first, second]| [second, first], chosen.lambda1),
+    ];
+    all.into_iter().filter(|curve| curve.values.len() > 1).collect()
+}
+
+fn record_settings(options: &Comggl, document: &mut Document) {
+    document.set("lambda", options.lambda1);
+    document.set("lambda2", options.lambda2);
+    document.set("lambda3", options.lambda3);
+    document.set("exact-objective", options.exact_objective);
+    document.set("raw-embedding", !options.normalize_embedding);
+    document.set("solver", options.solver);
+    document.set("tolerance", options.tolerance);
+    document.set("max-iterations", options.max_iterations);
+}
+
+fn record_fit(options: &Comggl, fit: &ComgglFit, document: &mut Document) {
+    document.set_precision(fit.precision());
+    document.set_communities(fit.partition());
+    document.set_convergence(fit.convergence());
+    document.objective = Some(fit.objective());
+    document.set("k", fit.partition().k());
+    document.add("labels_settled", fit.labels_settled());
+    document.add("trace", fit.trace());
+    let how_many = if options.k.is_some() { "as many as given" } else { "counted by the Bethe Hessian" };
+    document.say("Grouped by", format!("k-means on the membership matrix's eigenvectors; {how_many}"));
+    if let Some(residual) = fit.membership_residual() {
+        document.add("membership_residual", residual);
+        if residual > options.membership_tolerance {
+            let message = format!(
+                "the membership matrix stopped at a residual of {}, above {}; raise --max-iterations",
+                number(residual),
+                number(options.membership_tolerance)
+            );
+            document.warn("membership-not-converged", message);
+        }
+    }
+    if !fit.labels_settled() {
+        let message = "the communities kept changing and were held; the graph is optimal for them, but implies \
+                       slightly different ones. A smaller --lambda2 or a given --k helps";
+        document.warn("labels-not-settled", message);
+    }
+    warn_of_weak_communities(fit, document);
+}
+
+/// The membership matrix sees only positive partial correlations.
+fn warn_of_weak_communities(fit: &ComgglFit, document: &mut Document) {
+    let graph = fit.graph();
+    let negative = graph.edges().filter(|edge| edge.weight < 0.0).map(|edge| -edge.weight).sum::<f64>();
+    let share = negative / graph.edges().map(|edge| edge.weight.abs()).sum::<f64>();
+    if share > 0.5 {
+        let message = format!(
+            "{} of the edges' weight is negative, and ComGGL groups only variables whose partial correlations \
+             are positive, so these communities may mean little; --method sbm-glasso takes either sign",
+            percent(share)
+        );
+        document.warn("negative-edges", message);
+    }
+    let isolated = graph.degrees().iter().filter(|&&degree| degree == 0).count();
+    if isolated > 0 && fit.partition().k() > 1 {
+        let message =
+            format!("{} without an edge, and so in an arbitrary community", count(isolated, "variable"));
+        document.warn("isolated-variables", message);
+    }
 }
