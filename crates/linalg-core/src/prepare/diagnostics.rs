@@ -4,15 +4,19 @@ use faer::Mat;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::column::observed;
+use super::column::{observed, sum_of};
 use super::options::{CorrelationKind, Preparation};
 use super::sample::{Sample, discounted};
 use crate::Error;
-use crate::random::{normal_matrix, stream};
+use crate::random::{normal_matrix, permutation, stream};
 use crate::simd::dot;
 
 /// Robust standard deviations from the median beyond which a value is wild.
 const WILD: f64 = 10.0;
+/// The mean kurtosis from which tails are heavy. The normal distribution has 3, and Student's t₁₀ has 4.
+const HEAVY: f64 = 4.0;
+/// Enough rows for a median and quartiles.
+const QUANTILE_ROWS: usize = 1000;
 
 /// Findings about a [`Sample`]. They take O(np) memory, and little more time.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -22,6 +26,7 @@ pub struct Diagnostics {
     duplicates: Vec<(usize, usize)>,
     wild_rows: Vec<usize>,
     outliers: Vec<Outlier>,
+    has_heavy_tails: bool,
     autocorrelation: f64,
     effective_n: f64,
     rows_are_dependent: bool,
@@ -44,10 +49,13 @@ impl Diagnostics {
     pub fn of(sample: &Sample<'_>) -> Result<Self, Error> {
         let rows = sample.all_rows()?;
         let data = sample.data();
+        let mut typical = permutation(&mut stream(0, 1), rows.len());
+        typical.truncate(QUANTILE_ROWS);
         let shapes: Vec<Shape> = (0..sample.variables())
             .into_par_iter()
             .map(|variable| {
-                Shape::of(variable, &rows, rows.iter().map(|&row| data[(row, variable)]).collect())
+                let values: Vec<f64> = rows.iter().map(|&row| data[(row, variable)]).collect();
+                Shape::of(variable, &rows, &values, &typical)
             })
             .collect();
         let nearly_constant =
@@ -56,12 +64,16 @@ impl Diagnostics {
         let mut counts = vec![0; sample.rows()];
         outliers.iter().for_each(|outlier| counts[outlier.row] += 1);
         let is_wild = |row: usize| counts[row] >= sample.variables().div_ceil(4).max(2);
+        let has_outliers = !outliers.is_empty();
         outliers.retain(|outlier| !is_wild(outlier.row));
 
         let plain =
             Preparation { center: sample.preparation().center, ..Preparation::new(CorrelationKind::Pearson) };
         let prepared = sample.prepared_by(plain).prepare(&rows)?;
         let constant = (0..sample.variables()).filter(|&a| prepared.deviations[a] <= 0.0).collect();
+        // Three standard errors of one normal variable's kurtosis, since a common factor keeps the mean from doing better.
+        let chance = 3.0 + 3.0 * (24.0 / rows.len() as f64).sqrt();
+        let has_heavy_tails = has_outliers || mean_kurtosis(&prepared.table) > HEAVY.max(chance);
         let duplicates = duplicates(&prepared.filled(true));
         let (serial, nominal) = (sample.serial(&rows)?, sample.nominal_n(&rows));
         Ok(Self {
@@ -70,6 +82,7 @@ impl Diagnostics {
             duplicates,
             wild_rows: (0..sample.rows()).filter(|&row| is_wild(row)).collect(),
             outliers,
+            has_heavy_tails,
             autocorrelation: serial.lag_one,
             effective_n: discounted(nominal, serial.inflation),
             // The second bound keeps chance out of short tables with one strong factor.
@@ -102,6 +115,11 @@ impl Diagnostics {
         &self.outliers
     }
 
+    /// Whether a rank correlation is the better choice: there is an outlier, or the mean kurtosis is clearly over 4.
+    pub fn has_heavy_tails(&self) -> bool {
+        self.has_heavy_tails
+    }
+
     /// The variables' mean correlation between one row and the next.
     pub fn autocorrelation(&self) -> f64 {
         self.autocorrelation
@@ -126,21 +144,35 @@ struct Shape {
 }
 
 impl Shape {
-    fn of(variable: usize, rows: &[usize], values: Vec<f64>) -> Self {
-        let mut work: Vec<f64> = observed(&values).collect();
-        let n = work.len();
+    /// The quantiles are those of the `typical` positions, unless most of them are gaps.
+    fn of(variable: usize, rows: &[usize], values: &[f64], typical: &[usize]) -> Self {
+        let n = sum_of(values, |_| 1.0) as usize;
         if n < 10 {
             return Self::default();
         }
-        let mut quantile = |rank: usize| *work.select_nth_unstable_by(rank, f64::total_cmp).1;
-        let (median, lower, upper) = (quantile(n / 2), quantile(n / 4), quantile(n - 1 - n / 4));
-        let differing = observed(&values).filter(|x| (x - median).abs() > 0.0).count();
+        let mut some: Vec<f64> = typical.iter().map(|&at| values[at]).filter(|x| !x.is_nan()).collect();
+        if 2 * some.len() < typical.len() {
+            some = observed(values).collect();
+        }
+        let count = some.len();
+        let mut quantile = |rank: usize| *some.select_nth_unstable_by(rank, f64::total_cmp).1;
+        let (median, lower, upper) =
+            (quantile(count / 2), quantile(count / 4), quantile(count - 1 - count / 4));
+        let differing = sum_of(values, |x| f64::from((x - median).abs() > 0.0)) as usize;
         let dissenters = (1..=(n / 20).clamp(1, 4)).contains(&differing).then_some(differing);
-        // The quartiles of a normal distribution are 1.349 standard deviations apart.
-        let reach = if upper > lower { WILD * (upper - lower) / 1.349 } else { f64::INFINITY };
-        let wild = rows.iter().zip(values).filter(|(_, value)| (value - median).abs() > reach);
-        Self { dissenters, outliers: wild.map(|(&row, value)| Outlier { row, variable, value }).collect() }
+        // The quartiles of a normal distribution are 1.349 standard deviations apart. Those of a few values often
+        // lie much closer by chance.
+        let caution = 1.0 + 300.0 / (count as f64).powi(2);
+        let reach = if upper > lower { caution * WILD * (upper - lower) / 1.349 } else { f64::INFINITY };
+        let wild = rows.iter().zip(values).filter(|&(_, value)| (value - median).abs() > reach);
+        Self { dissenters, outliers: wild.map(|(&row, &value)| Outlier { row, variable, value }).collect() }
     }
+}
+
+/// Of standardised columns.
+fn mean_kurtosis(table: &Mat<f64>) -> f64 {
+    let kurtosis = |values: &[f64]| sum_of(values, |x| x.powi(4)) / sum_of(values, |_| 1.0).max(1.0);
+    (0..table.ncols()).map(|a| kurtosis(table.col_as_slice(a))).sum::<f64>() / table.ncols() as f64
 }
 
 /// Equal columns have equal projections on any direction, so only neighbours in that order need comparing.

@@ -7,22 +7,44 @@ use statrs::function::erf::erfc_inv;
 use super::column::{sorted, ties};
 use super::options::CorrelationKind;
 
-/// Replaces each observed value by its score. Kendall's τ sees only the order, so it gets normal scores.
-pub(super) fn to_scores(values: &mut [f64], kind: CorrelationKind) {
-    let sorted = sorted(values);
-    let n = sorted.len() as f64;
-    let margin = (0.25 / (n.powf(0.25) * (PI * n.ln()).sqrt())).min(0.5);
+/// Replaces values by scores that depend on their ranks alone.
+pub(super) struct Scorer {
+    kind: CorrelationKind,
+    /// The scores of a column without gaps or ties, which most columns share.
+    usual: Vec<f64>,
+}
+
+impl Scorer {
+    /// `None` for Pearson's correlation. Kendall's τ sees only the order, so it gets normal scores.
+    pub fn new(kind: CorrelationKind, rows: usize) -> Option<Self> {
+        let usual = || (1..=rows).map(|rank| score(kind, rank as f64, rows as f64)).collect();
+        (kind != CorrelationKind::Pearson).then(|| Self { kind, usual: usual() })
+    }
+
+    pub fn apply(&self, values: &mut [f64]) {
+        let sorted = sorted(values);
+        let is_complete = sorted.len() == self.usual.len();
+        let mut below = 0;
+        for tied in ties(&sorted) {
+            let score = if is_complete && tied.len() == 1 {
+                self.usual[below]
+            } else {
+                score(self.kind, below as f64 + (tied.len() as f64 + 1.0) / 2.0, sorted.len() as f64)
+            };
+            tied.iter().for_each(|&(_, row)| values[row] = score);
+            below += tied.len();
+        }
+    }
+}
+
+fn score(kind: CorrelationKind, rank: f64, n: f64) -> f64 {
     let quantile = |share: f64| -SQRT_2 * erfc_inv(2.0 * share);
-    let mut below = 0.0;
-    for tied in ties(&sorted) {
-        let rank = below + (tied.len() as f64 + 1.0) / 2.0;
-        let score = match kind {
-            CorrelationKind::Pearson => tied[0].0,
-            CorrelationKind::Spearman | CorrelationKind::Skeptic => rank,
-            CorrelationKind::NormalScores | CorrelationKind::Kendall => quantile(rank / (n + 1.0)),
-            CorrelationKind::TruncatedScores => quantile((rank / n).clamp(margin, 1.0 - margin)),
-        };
-        tied.iter().for_each(|&(_, row)| values[row] = score);
-        below += tied.len() as f64;
+    match kind {
+        CorrelationKind::NormalScores | CorrelationKind::Kendall => quantile(rank / (n + 1.0)),
+        CorrelationKind::TruncatedScores => {
+            let margin = (0.25 / (n.powf(0.25) * (PI * n.ln()).sqrt())).min(0.5);
+            quantile((rank / n).clamp(margin, 1.0 - margin))
+        }
+        _ => rank,
     }
 }

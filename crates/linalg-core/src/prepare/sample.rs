@@ -4,12 +4,15 @@ use std::f64::consts::PI;
 
 use faer::{Mat, MatRef};
 
-use super::column::{fill_gaps_with_zero, has_gaps, map_columns, standard_deviations, standardize};
+use super::column::{
+    any, fill_gaps_with_zero, has_gaps, map_columns, slices, standard_deviations, standardize,
+};
 use super::dependence::Dependence;
 use super::kendall::kendall_tau;
 use super::options::{CorrelationKind, EffectiveN, MissingValues, Preparation};
+use super::ranks::Scorer;
 use super::regress::{Regressors, leading_components};
-use super::{pairwise, ranks, serial};
+use super::{pairwise, serial};
 use crate::Error;
 use crate::check::{check_at_least, check_size, require};
 use crate::moments::select_rows;
@@ -125,7 +128,9 @@ impl<'a> Sample<'a> {
         require(last < self.rows(), "rows", format!("below {}", self.rows()), last as f64)?;
         for table in [Some(self.data), self.confounds].into_iter().flatten() {
             check_size("rows of confounds", self.rows(), table.nrows())?;
-            for (column, values) in table.col_iter().enumerate() {
+            for (column, values) in
+                slices(table).enumerate().filter(|(_, values)| any(values, f64::is_infinite))
+            {
                 if let Some(&row) = rows.iter().find(|&&row| values[row].is_infinite()) {
                     return Err(Error::NonFinite { row, column });
                 }
@@ -150,12 +155,11 @@ impl<'a> Sample<'a> {
             check_at_least("rows for so many confounds", confounds.rank() + 3, rows.len())?;
             confounds.remove_from(&mut table);
         }
+        let scorer = Scorer::new(correlation, rows.len());
         let mut deviations = map_columns(&mut table, |_, values| {
-            if correlation == CorrelationKind::Pearson {
-                return standardize(values, center);
-            }
+            let Some(scorer) = &scorer else { return standardize(values, center) };
             let deviation = standardize(&mut values.to_vec(), center);
-            ranks::to_scores(values, correlation);
+            scorer.apply(values);
             if standardize(values, true) > 0.0 { deviation } else { 0.0 }
         });
         if remove_components > 0 {
@@ -234,7 +238,7 @@ impl<'a> Sample<'a> {
 
     /// Measured on normal scores, so that neither outliers nor the choice of correlation move it.
     pub(super) fn serial(&self, rows: &[usize]) -> Result<serial::Serial, Error> {
-        let step = self.variables().div_ceil(serial::MOST_VARIABLES);
+        let step = self.variables().div_ceil(serial::enough_variables(rows.len()));
         let some =
             Mat::from_fn(self.rows(), self.variables().div_ceil(step), |i, j| self.data[(i, j * step)]);
         let remove_components = self.preparation.remove_components.min(some.ncols() - 1);

@@ -5,8 +5,10 @@ use faer::Mat;
 use super::column::{fill_gaps_with_zero, map_columns};
 use crate::simd::dot;
 
-/// Enough variables for a mean autocorrelation.
-pub(super) const MOST_VARIABLES: usize = 400;
+/// Enough variables for a mean autocorrelation. Each of a long table's is known better, so it needs fewer.
+pub(super) fn enough_variables(rows: usize) -> usize {
+    (500_000 / rows).clamp(40, 400)
+}
 
 /// Lags in a row that must look like noise before the sum ends.
 const QUIET_LAGS: usize = 4;
