@@ -1,15 +1,13 @@
-//! The rows of a table as they stream by: numbers in one buffer, text on the side.
-
-use faer::Mat;
+//! The rows of a table as they stream by: numbers in one grid, text on the side.
 
 use crate::cell::{Cell, CellReader};
+use crate::grid::Grid;
 use crate::layout::Layout;
 use crate::note::{counted, listed, quoted};
 use crate::record::{Record, Records};
 use crate::{Error, Note, ReadOptions};
 
 pub(crate) struct Row {
-    start: usize,
     pub width: usize,
     pub line: usize,
     /// The first cell as it was written, in case it is a name that looks like a number.
@@ -18,21 +16,32 @@ pub(crate) struct Row {
 
 #[derive(Default)]
 pub(crate) struct Column {
-    pub numbers: usize,
     /// The cells that are neither numbers nor missing, by row.
     pub texts: Vec<(usize, Box<str>)>,
 }
 
-#[derive(Default)]
 pub(crate) struct Body {
-    /// Row after row; NaN wherever there is no number.
-    values: Vec<f64>,
+    pub values: Grid,
     pub rows: Vec<Row>,
     pub columns: Vec<Column>,
+    /// How many numbers each column has.
+    pub numbers: Vec<usize>,
     text_bytes: usize,
 }
 
 impl Body {
+    /// For the rows of `records`, of about `width` cells.
+    pub fn new(records: &dyn Records, width: usize, options: &ReadOptions) -> Self {
+        let most = usize::try_from(options.memory_limit / 16).unwrap_or(usize::MAX) / width.max(1);
+        Self {
+            values: Grid::new(records.expected_rows(width).min(most), width),
+            rows: Vec::new(),
+            columns: std::iter::repeat_with(Column::default).take(width).collect(),
+            numbers: vec![0; width],
+            text_bytes: 0,
+        }
+    }
+
     /// Reads rows of equal width, and passes over the comments, units and footnotes among them.
     pub fn read(
         head: Vec<Record>,
@@ -42,11 +51,10 @@ impl Body {
         options: &ReadOptions,
         notes: &mut Vec<Note>,
     ) -> Result<Self, Error> {
-        let mut body = Self::default();
-        body.columns.resize_with(layout.width, Column::default);
+        let mut body = Self::new(records, layout.width, options);
         let mut asides = Asides::default();
         each_record(head, layout.first_row, records, |record| {
-            let has_text = body.push(record, layout.first_column, reader, options)?;
+            let has_text = body.push(record, layout.width, layout.first_column, reader, options)?;
             let fits = record.width() >= layout.least_width
                 && (record.width() <= layout.width || record.used_width() <= layout.width);
             if (has_text || !fits) && asides.take(&body, record, layout, fits) {
@@ -69,53 +77,50 @@ impl Body {
         Ok(body)
     }
 
-    /// Adds a row of any width. Returns whether it holds text.
+    /// Adds a row, up to its first `most_cells`. Returns whether they hold text.
     pub fn push(
         &mut self,
         record: &Record,
+        most_cells: usize,
         label_column: usize,
         reader: &mut CellReader,
         options: &ReadOptions,
     ) -> Result<bool, Error> {
-        let (row, start) = (self.rows.len(), self.values.len());
-        // The numbers are held twice while they are turned into columns.
-        options.require_memory((16 * (start + record.width()) + 80 * row + self.text_bytes) as f64)?;
-        if self.columns.len() < record.width() {
-            self.columns.resize_with(record.width(), Column::default);
+        let (row, width) = (self.rows.len(), record.width().min(most_cells));
+        // The numbers are held twice while they outgrow their room or are turned.
+        let cells = (row + 1) as f64 * width.max(self.columns.len()) as f64;
+        options.require_memory(16.0 * cells + (80 * row + self.text_bytes) as f64)?;
+        if self.columns.len() < width {
+            self.columns.resize_with(width, Column::default);
+            self.numbers.resize(width, 0);
         }
-        let earlier_text = self.text_bytes;
-        let text_bytes = &mut self.text_bytes;
-        self.values.extend(record.fields().zip(&mut self.columns).map(|(field, column)| {
-            match reader.read(field) {
-                Cell::Number(value) => {
-                    column.numbers += 1;
-                    value
-                }
-                Cell::Text => {
-                    *text_bytes += 48 + field.text.len();
-                    column.texts.push((row, field.name().into()));
-                    f64::NAN
-                }
-                Cell::Missing | Cell::Blank => f64::NAN,
+        let (earlier_text, values) = (self.text_bytes, self.values.push(width));
+        reader.read_row(record, values, |column, cell| {
+            if cell == Cell::Text {
+                let field = record.get(column);
+                self.text_bytes += 48 + field.text.len();
+                self.columns[column].texts.push((row, field.name().into()));
             }
-        }));
+        });
+        let counts = self.numbers.iter_mut().zip(values);
+        counts.for_each(|(count, value)| *count += usize::from(!value.is_nan()));
         let label = record.get(label_column).name().into();
-        self.rows.push(Row { start, width: record.width(), line: record.line, label });
+        self.rows.push(Row { width: record.width(), line: record.line, label });
         Ok(self.text_bytes > earlier_text)
     }
 
     pub fn pop(&mut self) {
-        let Some(row) = self.rows.pop() else { return };
-        for (value, column) in self.values.drain(row.start..).zip(&mut self.columns) {
-            column.numbers -= usize::from(!value.is_nan());
-            column.texts.pop_if(|(at, _)| *at == self.rows.len());
+        let Some(row) = self.rows.pop().map(|_| self.rows.len()) else { return };
+        for (at, (column, numbers)) in self.columns.iter_mut().zip(&mut self.numbers).enumerate() {
+            *numbers -= usize::from(!self.values.get(row, at).is_nan());
+            column.texts.pop_if(|(at, _)| *at == row);
         }
+        self.values.pop();
     }
 
     #[inline]
     pub fn value(&self, row: usize, column: usize) -> f64 {
-        let row = &self.rows[row];
-        if column < row.width { self.values[row.start + column] } else { f64::NAN }
+        self.values.get(row, column)
     }
 
     pub fn column(&self, column: usize) -> impl Iterator<Item = f64> + Clone {
@@ -156,19 +161,6 @@ pub(crate) fn each_record(
         }
     }
     Ok(())
-}
-
-/// Fills a matrix in strips of rows, so that a source that is stored by rows stays in the cache.
-pub(crate) fn gather(rows: usize, columns: usize, value: impl Fn(usize, usize) -> f64) -> Mat<f64> {
-    const STRIP: usize = 64;
-    let mut matrix = Mat::zeros(rows, columns);
-    for first in (0..rows).step_by(STRIP) {
-        for column in 0..columns {
-            let strip = &mut matrix.col_as_slice_mut(column)[first..rows.min(first + STRIP)];
-            strip.iter_mut().zip(first..).for_each(|(cell, row)| *cell = value(row, column));
-        }
-    }
-    matrix
 }
 
 fn ragged(record: &Record, layout: &Layout) -> Error {
@@ -218,12 +210,7 @@ impl Asides {
     }
 
     fn add_notes(self, notes: &mut Vec<Note>) {
-        if self.comments > 0 {
-            notes.push(Note::fact(
-                "comment-lines",
-                format!("skipped {}", counted(self.comments, "comment line")),
-            ));
-        }
+        notes.extend(Note::comments(self.comments));
         if !self.headers.is_empty() {
             let message =
                 format!("the header comes again on line {}; the parts were joined", listed(self.headers));

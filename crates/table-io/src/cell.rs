@@ -1,5 +1,6 @@
 //! What one cell holds: a number in any usual spelling, a missing value, or text.
 
+use crate::decimal::read_decimals;
 use crate::note::quoted;
 use crate::record::{Field, Form, Format, Record};
 use crate::{Decimal, Note, ReadOptions, Separator};
@@ -69,6 +70,34 @@ impl CellReader {
         match plain.map_or_else(|| self.read_unusual(field.text), Cell::Number) {
             Cell::Number(value) if value.is_nan() || self.missing_numbers.contains(&value) => Cell::Missing,
             cell => cell,
+        }
+    }
+
+    /// Reads a row into `values`, with NaN where there is no number, and shows `other` each such cell.
+    pub fn read_row(&mut self, record: &Record, values: &mut [f64], mut other: impl FnMut(usize, Cell)) {
+        let mut column = 0;
+        while column < values.len() {
+            let mark = self.decimal.map(|decimal| if decimal == Decimal::Point { b'.' } else { b',' });
+            let (line, cells) = record.raw(column);
+            let end = column + read_decimals(line, cells, mark, &mut values[column..]);
+            if !self.missing_numbers.is_empty() {
+                for at in column..end {
+                    if self.missing_numbers.contains(&values[at]) {
+                        values[at] = f64::NAN;
+                        other(at, Cell::Missing);
+                    }
+                }
+            }
+            if let Some(value) = values.get_mut(end) {
+                match self.read(record.get(end)) {
+                    Cell::Number(number) => *value = number,
+                    cell => {
+                        *value = f64::NAN;
+                        other(end, cell);
+                    }
+                }
+            }
+            column = end + 1;
         }
     }
 

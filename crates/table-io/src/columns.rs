@@ -46,7 +46,7 @@ pub(crate) fn role(
     options: &ReadOptions,
 ) -> Role {
     let name = layout.header.as_ref().map(|names| names[column].as_str());
-    let (numbers, texts) = (body.columns[column].numbers, body.columns[column].texts.len());
+    let (numbers, texts) = (body.numbers[column], body.columns[column].texts.len());
     let is_first = column == layout.first_column;
     let annotations =
         if let Format::Gct { annotation_columns, .. } = format { annotation_columns } else { 0 };
@@ -78,10 +78,10 @@ fn index_role(
     let values = || body.column(column).filter(|value| !value.is_nan());
     let steps = || values().zip(values().skip(1)).map(|(before, after)| after - before);
     let is_whole = || values().all(|value| value.fract() == 0.0);
-    let is_distinct = || {
-        let mut seen = HashSet::new();
-        values().all(|value| seen.insert(value.to_bits()))
-    };
+    let levels = || values().map(f64::to_bits).collect::<HashSet<u64>>().len();
+    let is_distinct = || levels() == body.numbers[column];
+    // People who are measured repeatedly are many, or come in order. A senator from Idaho has two levels.
+    let names_people = || is_distinct() || levels() > 10 || (levels() > 2 && values().is_sorted());
     let is_monotone =
         || body.rows.len() >= 5 && (steps().all(|step| step > 0.0) || steps().all(|step| step < 0.0));
     let is_counter = || steps().all(|step| (step - 1.0).abs() < 1e-12);
@@ -105,7 +105,7 @@ fn index_role(
 
     let is_sure = if is_nameless {
         is_whole() || is_monotone()
-    } else if (is_identifier || is_numbering && is_distinct()) && is_whole() {
+    } else if ((is_identifier && names_people()) || (is_numbering && is_distinct())) && is_whole() {
         is_distinct()
     } else if orientation == Orientation::Rows && is_annotation && is_whole() {
         true

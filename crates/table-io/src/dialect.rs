@@ -18,7 +18,8 @@ struct Evidence {
 pub(crate) fn recognise_separator(lines: &[&str], expect: Expect) -> Separator {
     // Titles are at the top, so the last lines speak best for the table.
     let is_comment = |line: &str| line.starts_with("# ");
-    let sample: Vec<&str> = (lines.iter().rev())
+    let whole = outside_quotes(lines);
+    let sample: Vec<&str> = (whole.as_deref().unwrap_or(lines).iter().rev())
         .filter(|line| !line.trim().is_empty() && !is_comment(line))
         .take(200)
         .map(|line| &line[..line.floor_char_boundary(4000)])
@@ -44,6 +45,17 @@ pub(crate) fn recognise_separator(lines: &[&str], expect: Expect) -> Separator {
     } else {
         chosen
     }
+}
+
+/// The lines without those that a quoted line break has cut; `None` if the quotes are strays.
+fn outside_quotes<'a>(lines: &[&'a str]) -> Option<Vec<&'a str>> {
+    let (mut whole, mut is_open) = (Vec::new(), false);
+    for &line in lines {
+        let is_odd = memchr::memchr_iter(b'"', line.as_bytes()).count() % 2 == 1;
+        whole.extend((!is_open && !is_odd).then_some(line));
+        is_open ^= is_odd;
+    }
+    (!is_open && !whole.is_empty()).then_some(whole)
 }
 
 fn weigh(lines: &[&str], separator: Separator) -> Evidence {

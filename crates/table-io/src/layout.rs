@@ -224,9 +224,19 @@ impl<'a> Survey<'a> {
         let above = 0..data_start.map_or(count, |second| second - 1);
         // Each candidate with how well it fits, how little it is a comment, and how many names it has.
         let mut candidates: Vec<(usize, (bool, bool, usize))> = Vec::new();
-        for row in
-            above.filter(|&row| self.texts(row) >= self.numbers(row).count().max(1) || self.is_shifted(row))
-        {
+        let mut is_past_data = false;
+        for row in above {
+            let numbers = self.numbers(row).count();
+            if self.is_surely_data(row) && self.head[row].width() == self.width {
+                is_past_data = true;
+                // Text further down is a fault in the table, and must not turn the rows above it into titles.
+                if candidates.last().is_some_and(|&(last, (fits, ..))| fits && last + 1 == row) {
+                    break;
+                }
+            }
+            if (self.texts(row) < numbers.max(1) || (is_past_data && numbers > 0)) && !self.is_shifted(row) {
+                continue;
+            }
             let names = self.names(row);
             let named: Vec<&String> = names.iter().filter(|name| !name.is_empty()).collect();
             let fits = names.len() + usize::from(!self.is_comment(row)) >= self.used_width

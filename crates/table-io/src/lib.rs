@@ -20,8 +20,10 @@
 mod body;
 mod cell;
 mod columns;
+mod decimal;
 mod dialect;
 mod error;
+mod grid;
 mod layout;
 mod lines;
 mod lists;
@@ -52,5 +54,6 @@ pub use write::{Staged, csv_cell, defuse_formula, same_file, stage, write_atomic
 /// What only covgraph's own crates use. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::note::{counted, listed, quoted, size};
+    pub use crate::lists::folded;
+    pub use crate::note::size;
 }

@@ -3,12 +3,14 @@
 mod edges;
 mod labels;
 mod sets;
+mod spelling;
 
 use std::collections::HashMap;
 
 pub use edges::{EdgeList, read_edges};
 pub use labels::{Labels, read_labels};
 pub use sets::{Sets, read_sets};
+pub use spelling::folded;
 
 use crate::columns::{is_one_of, words};
 use crate::note::counted;
@@ -38,6 +40,7 @@ fn read_rows<T>(
             return Err(Error::input("an npy array has no names; save this as CSV"));
         };
         let (mut records, mut record, mut cells) = (Vec::new(), Record::default(), 0);
+        let mut comments = 0;
         while file.next(&mut record)? {
             // `#1` is how AFNI names a variable.
             let rest = record.get(0).text.trim_start_matches(['#', '%', '/']);
@@ -45,8 +48,11 @@ fn read_rows<T>(
                 cells += record.width() + 4;
                 options.require_memory(32.0 * cells as f64)?;
                 records.push(record.clone());
+            } else {
+                comments += 1;
             }
         }
+        notes.extend(Note::comments(comments));
         if records.is_empty() {
             return Err(Error::input("the file is empty or blank"));
         }

@@ -32,6 +32,11 @@ impl Note {
         Self { code, message: message.into(), is_warning: false }
     }
 
+    pub(crate) fn comments(count: usize) -> Option<Self> {
+        (count > 0)
+            .then(|| Self::fact("comment-lines", format!("skipped {}", counted(count, "comment line"))))
+    }
+
     pub(crate) fn warning(code: &'static str, message: impl Into<String>) -> Self {
         Self { is_warning: true, ..Self::fact(code, message) }
     }

@@ -5,6 +5,7 @@ use std::io::Read;
 use faer::Mat;
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 
+use crate::grid::gather;
 use crate::source::Stream;
 use crate::{Error, ReadOptions};
 
@@ -59,7 +60,7 @@ pub(crate) fn read(mut stream: Stream<'_>, options: &ReadOptions) -> Result<Mat<
     let (row_step, column_step) = if header.order() == Order::C { (columns, 1) } else { (1, rows) };
     let is_big_endian = element.endianness() == Endianness::Big;
     let missing: Vec<f64> = options.missing.iter().filter_map(|token| token.trim().parse().ok()).collect();
-    Ok(crate::body::gather(rows, columns, |row, column| {
+    Ok(gather(rows, columns, |row, column| {
         let stored = &bytes[(row * row_step + column * column_step) * width..][..width];
         let append = |bits: u64, byte: &u8| bits << 8 | u64::from(*byte);
         let bits = if is_big_endian { stored.iter().fold(0, append) } else { stored.iter().rfold(0, append) };

@@ -1,5 +1,7 @@
 //! One row of a file as text cells, whatever the format.
 
+use std::ops::Range;
+
 use crate::write::restore_formula;
 use crate::{Error, Note, Separator};
 
@@ -77,6 +79,11 @@ impl Record {
         self.spans.iter().map(|span| self.field(span))
     }
 
+    /// The bytes behind the cells, and where in them each cell from `first` on lies.
+    pub fn raw(&self, first: usize) -> (&[u8], impl Iterator<Item = Range<usize>>) {
+        (self.text.as_bytes(), self.spans[first..].iter().map(|span| span.start as usize..span.end as usize))
+    }
+
     #[inline]
     fn field(&self, span: &Span) -> Field<'_> {
         Field { text: &self.text[span.start as usize..span.end as usize], form: span.form }
@@ -85,6 +92,10 @@ impl Record {
     pub fn clear(&mut self) {
         self.text.clear();
         self.spans.clear();
+    }
+
+    pub fn truncate(&mut self, width: usize) {
+        self.spans.truncate(width);
     }
 
     pub fn push(&mut self, text: &str, form: Form) {
@@ -103,8 +114,13 @@ impl Record {
         let is_padding = |byte: u8| byte == b' ' || (byte == b'\t' && mark != b'\t');
         let skip_padding = |from: usize| from + bytes[from..].iter().take_while(|&&b| is_padding(b)).count();
         let mut marks = Marks::new(bytes, [mark, other_mark]);
+        let last_special = memchr::memrchr3(b'"', b' ', if mark == b'\t' { b' ' } else { b'\t' }, bytes);
         let mut start = 0;
         while start <= bytes.len() {
+            if !is_spaced && last_special.is_none_or(|last| last < start) {
+                marks.split_rest(start, &mut self.spans);
+                break;
+            }
             start = skip_padding(start);
             if is_spaced && start == bytes.len() {
                 break;
@@ -157,6 +173,23 @@ impl<'a> Marks<'a> {
         self.bytes.len()
     }
 
+    /// The cells from `start` on, where there is neither a quote nor padding.
+    fn split_rest(&mut self, mut start: usize, spans: &mut Vec<Span>) {
+        let plain =
+            |start: usize, end: usize| Span { start: start as u32, end: end as u32, form: Form::Plain };
+        for block in start / 64..self.bytes.len().div_ceil(64) {
+            self.load(block);
+            let mut found = self.found & (u64::MAX << start.saturating_sub(block * 64));
+            spans.extend((0..found.count_ones()).map(|_| {
+                let end = block * 64 + found.trailing_zeros() as usize;
+                found &= found - 1;
+                plain(std::mem::replace(&mut start, end + 1), end)
+            }));
+        }
+        spans.push(plain(start, self.bytes.len()));
+    }
+
+    #[inline]
     fn load(&mut self, block: usize) {
         // Multiplying by this gathers the lowest bit of each of eight bytes in the top byte.
         const GATHER: u64 = 0x0102_0408_1020_4080;
@@ -218,6 +251,9 @@ pub(crate) trait Records {
     fn next(&mut self, record: &mut Record) -> Result<bool, Error>;
 
     fn format(&self) -> Format;
+
+    /// A generous guess at the number of rows, if they have `width` cells; 0 if there is none.
+    fn expected_rows(&self, width: usize) -> usize;
 
     /// What became known only on the way.
     fn late_note(&self) -> Option<Note> {

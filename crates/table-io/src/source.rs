@@ -74,11 +74,17 @@ impl<'a> Source<'a> {
             Self::Stdin => Box::new(io::stdin().lock()),
             Self::Bytes(bytes) => Box::new(bytes),
         };
+        let mut size = match self {
+            Self::Path(path) => path.metadata().map_or(0, |file| usize::try_from(file.len()).unwrap_or(0)),
+            Self::Stdin => 0,
+            Self::Bytes(bytes) => bytes.len(),
+        };
         let (mut start, mut stream) = peek(stream)?;
         // Browsers sometimes compress a compressed download again.
         for _ in 0..2 {
             if start.starts_with(&[0x1f, 0x8b]) {
                 (start, stream) = peek(inflate(stream))?;
+                size = 0;
             }
         }
         if start.starts_with(b"PK\x03\x04") || start.starts_with(b"\xd0\xcf\x11\xe0") {
@@ -93,7 +99,7 @@ impl<'a> Source<'a> {
         if let Some(format) = unsupported_format(&start) {
             return Err(Error::input(format!("this is {format}; save the table as CSV, xlsx or npy")));
         }
-        Ok(Content::Records(Box::new(TextRecords::new(stream, &start, options, expect, notes)?)))
+        Ok(Content::Records(Box::new(TextRecords::new(stream, (&start, size), options, expect, notes)?)))
     }
 }
 

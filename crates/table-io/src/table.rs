@@ -4,9 +4,10 @@ use std::collections::HashSet;
 
 use faer::{Mat, MatRef};
 
-use crate::body::{Body, gather};
+use crate::body::Body;
 use crate::cell::CellReader;
 use crate::columns::{Role, drop_summary_rows, make_unique, role};
+use crate::grid::{Grid, gather};
 use crate::layout::{Layout, read_head};
 use crate::note::{counted, listed, quoted};
 use crate::record::{Format, Records};
@@ -87,7 +88,10 @@ fn positions(chosen: impl IntoIterator<Item = bool>) -> Vec<usize> {
 /// The first infinite entry's row and column.
 fn find_infinite(values: &Mat<f64>) -> Option<(usize, usize)> {
     let row = |column| values.col_as_slice(column).iter().position(|value| value.is_infinite());
-    (0..values.ncols()).find_map(|column| Some((row(column)?, column)))
+    // A search that may stop early is not vectorised.
+    let has_any =
+        |&column: &usize| values.col_as_slice(column).iter().fold(false, |any, x| any | x.is_infinite());
+    (0..values.ncols()).filter(has_any).find_map(|column| Some((row(column)?, column)))
 }
 
 fn infinity_message(place: String, value: f64) -> String {
@@ -203,8 +207,7 @@ impl<'a> Parsed<'a> {
                     *column == first && (self.options.row_names == Some(true) || headings[first].is_empty());
                 may_repeat || is_declared || labels.iter().collect::<HashSet<_>>().len() == labels.len()
             })?;
-        let is_mixed =
-            self.roles[column] == Role::Text && self.body.columns[column].numbers > 0 && !may_repeat;
+        let is_mixed = self.roles[column] == Role::Text && self.body.numbers[column] > 0 && !may_repeat;
         if self.roles[column] == (Role::Index { is_sure: false }) || is_mixed {
             // It keeps its role, and so gets the warning of any doubtful column.
             return Some((headings[column].clone(), labels));
@@ -229,10 +232,6 @@ impl<'a> Parsed<'a> {
     ) -> Result<Table, Error> {
         let columns = self.columns_with(Role::Values);
         self.refuse_text(&columns, headings, |_| true)?;
-        let values = gather(self.body.rows.len(), columns.len(), |row, j| self.body.value(row, columns[j]));
-        if let Some((row, j)) = find_infinite(&values) {
-            return Err(self.infinite(row, columns[j], headings));
-        }
         let names: Vec<String> = columns.iter().map(|&column| headings[column].clone()).collect();
         if let (Some((corner, labels)), None) = (&labels, self.options.variables_in) {
             self.notes.extend(orientation::doubt(corner, labels, &names));
@@ -242,6 +241,10 @@ impl<'a> Parsed<'a> {
             cells: self.body.labels(column, usize::MAX),
         };
         let text_columns = self.columns_with(Role::Text).into_iter().map(text_column).collect();
+        let values = std::mem::replace(&mut self.body.values, Grid::new(0, 0)).into_columns(&columns);
+        if let Some((row, j)) = find_infinite(&values) {
+            return Err(self.infinite(row, columns[j], values[(row, j)], headings));
+        }
         let row_names = labels.map(|(_, labels)| labels);
         Ok(Table { values, names, row_names, text_columns, format: self.format.name(), notes: Vec::new() })
     }
@@ -258,9 +261,9 @@ impl<'a> Parsed<'a> {
         let columns = self.columns_with(Role::Values);
         self.refuse_text(&columns, headings, |row| is_selected[row])?;
         let rows = positions(is_selected);
-        let values = Mat::from_fn(columns.len(), rows.len(), |i, j| self.body.value(rows[j], columns[i]));
+        let values = gather(columns.len(), rows.len(), |i, j| self.body.value(rows[j], columns[i]));
         if let Some((i, j)) = find_infinite(&values) {
-            return Err(self.infinite(rows[j], columns[i], headings));
+            return Err(self.infinite(rows[j], columns[i], values[(i, j)], headings));
         }
         let names = rows.iter().map(|&row| std::mem::take(&mut names[row])).collect();
         let row_names =
@@ -275,9 +278,9 @@ impl<'a> Parsed<'a> {
         })
     }
 
-    fn infinite(&self, row: usize, column: usize, headings: &[String]) -> Error {
+    fn infinite(&self, row: usize, column: usize, value: f64, headings: &[String]) -> Error {
         let place = format!("the value in column {} ({})", column + 1, quoted(&headings[column]));
-        Error::at(self.body.rows[row].line, infinity_message(place, self.body.value(row, column)))
+        Error::at(self.body.rows[row].line, infinity_message(place, value))
     }
 
     /// Fails on the first text among the numbers.
@@ -322,7 +325,7 @@ impl<'a> Parsed<'a> {
         let named = |columns: &[usize]| listed(columns.iter().map(|&column| quoted(&headings[column])));
         let (mixed, text): (Vec<usize>, Vec<usize>) =
             (self.columns_with(Role::Text).into_iter()).partition(|&column| {
-                self.body.columns[column].numbers > 0 && !self.body.columns[column].texts.is_empty()
+                self.body.numbers[column] > 0 && !self.body.columns[column].texts.is_empty()
             });
         if let Some(&column) = mixed.first() {
             let (row, example) = &self.body.columns[column].texts[0];

@@ -18,12 +18,15 @@ pub(crate) struct TextRecords<'a> {
     line: Line,
     separator: Separator,
     format: Format,
+    /// The bytes of the file, or 0 if they are not known, and those of a usual line.
+    size: usize,
+    line_size: usize,
 }
 
 impl<'a> TextRecords<'a> {
     pub fn new(
         stream: Stream<'a>,
-        start: &[u8],
+        (start, size): (&[u8], usize),
         options: &ReadOptions,
         expect: Expect,
         notes: &mut Vec<Note>,
@@ -56,6 +59,8 @@ impl<'a> TextRecords<'a> {
             recognise_separator(&ahead.iter().map(|line| line.text.as_str()).collect::<Vec<_>>(), expect)
         });
         Ok(Self {
+            size,
+            line_size: 1 + bytes / ahead.len().max(1),
             lines,
             ahead,
             line,
@@ -127,6 +132,10 @@ impl Records for TextRecords<'_> {
             }
         }
         Ok(false)
+    }
+
+    fn expected_rows(&self, width: usize) -> usize {
+        self.size / self.line_size.max(width) / 4 * 5
     }
 
     fn format(&self) -> Format {

@@ -123,6 +123,10 @@ impl Records for Sheet {
         Ok(false)
     }
 
+    fn expected_rows(&self, _: usize) -> usize {
+        self.cells.height()
+    }
+
     fn format(&self) -> Format {
         Format::Workbook
     }

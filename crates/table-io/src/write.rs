@@ -91,7 +91,7 @@ pub fn csv_cell(text: &str) -> Cow<'_, str> {
     let text = defuse_formula(text);
     let is_plain = !text.contains([',', ';', '|', '"'])
         && !text.contains(char::is_control)
-        && !text.starts_with(['#', '!', '`', '\u{feff}'])
+        && !text.starts_with(['#', '%', '/', '!', '`', '\u{feff}'])
         && text.trim().len() == text.len();
     if is_plain { text } else { Cow::Owned(format!("\"{}\"", text.replace('"', "\"\""))) }
 }

@@ -1,6 +1,6 @@
 //! An undirected graph as a list of edges.
 
-use super::{Columns, Numbering, read_rows};
+use super::{Columns, Numbering, read_rows, spelling};
 use crate::cell::{Cell, CellReader, looks_numeric};
 use crate::note::{counted, quoted};
 use crate::record::Record;
@@ -87,6 +87,7 @@ pub fn read_edges(source: Source<'_>, options: &ReadOptions) -> Result<EdgeList,
             return Err(Error::input("there is no edge between two different nodes"));
         }
         reader.add_notes(&mut rows.notes);
+        rows.notes.extend(spelling::doubt(nodes.names.iter()));
         if loops > 0 {
             let message = format!("left out {} from a node to itself", counted(loops, "edge"));
             rows.notes.push(Note::warning("self-loop", message));

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{GROUP_WORDS, Rows, read_rows};
+use super::{GROUP_WORDS, Rows, read_rows, spelling};
 use crate::note::{counted, listed, quoted};
 use crate::record::Record;
 use crate::{Error, Note, ReadOptions, Source};
@@ -75,6 +75,7 @@ pub fn read_labels(source: Source<'_>, known: &[String], options: &ReadOptions) 
         if entries.is_empty() {
             return Err(no_pairs());
         }
+        rows.notes.extend(spelling::doubt(entries.iter().map(|(_, group)| group)));
         if !unlabelled.is_empty() {
             rows.notes
                 .push(Note::warning("no-group", format!("no group is given for {}", listed(unlabelled))));

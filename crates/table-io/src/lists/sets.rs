@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::labels::{is_unlike_the_rest, no_pairs};
-use super::{GROUP_WORDS, MEMBER_WORDS, Numbering, Rows, read_rows};
+use super::{GROUP_WORDS, MEMBER_WORDS, Numbering, Rows, read_rows, spelling};
 use crate::columns::{is_one_of, words};
 use crate::{Error, Note, ReadOptions, Separator, Source};
 
@@ -68,6 +68,7 @@ pub fn read_sets(source: Source<'_>, options: &ReadOptions) -> Result<Sets, Erro
             members.resize_with(numbering.names.len(), Vec::new);
             members[number].push(member.to_owned());
         }
+        rows.notes.extend(spelling::doubt(numbering.names.iter()));
         Ok(Sets { sets: numbering.names.into_iter().zip(members).collect(), notes: rows.notes })
     })
 }
