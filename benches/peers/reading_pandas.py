@@ -1,0 +1,8 @@
+"""Times `pandas.read_csv`, and sums what it read so that the two sides can be compared."""
+
+import harness
+import pandas as pd
+
+path = harness.request()["file"]
+seconds, table = harness.best_time(lambda: pd.read_csv(path))
+harness.reply(["pandas"], seconds=seconds, total=float(table.select_dtypes("number").abs().sum().sum()))
