@@ -6,6 +6,7 @@
 mod applications;
 mod bench_peers;
 mod calibrate;
+mod correlations;
 mod data;
 mod dist;
 mod figure;
@@ -31,6 +32,8 @@ enum Task {
     Calibrate(calibrate::Args),
     /// Measure how well the default fit recovers planted graphs and communities
     Recovery(recovery::Args),
+    /// Measure how each kind of correlation copes with outliers, skew and few levels
+    Correlations(correlations::Args),
     /// Build an archive with the binary, its completions, its manual pages and the licences
     Dist(dist::Args),
 }
@@ -42,6 +45,7 @@ fn main() -> Result<()> {
         Task::BenchPeers(args) => bench_peers::run(&args),
         Task::Calibrate(args) => calibrate::run(&args),
         Task::Recovery(args) => recovery::run(&args),
+        Task::Correlations(args) => correlations::run(&args),
         Task::Dist(args) => dist::run(&args),
     }
 }

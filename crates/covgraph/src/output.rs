@@ -162,7 +162,7 @@ impl<'a> Output<'a> {
     fn colour_nodes(&self, document: &mut Document) -> Result<(), Failure> {
         let Some(path) = &self.args.node_groups else { return Ok(()) };
         let labels = input::read_labels(path, document.node_names())?;
-        let grouping = Grouping::of(document.node_names(), labels.entries());
+        let grouping = Grouping::of(&input::groups_of(document.node_names(), labels.entries()));
         let ungrouped =
             document.node_names().iter().zip(&grouping.groups).filter(|(_, group)| group.is_none());
         let ungrouped: Vec<&String> = ungrouped.map(|(name, _)| name).collect();

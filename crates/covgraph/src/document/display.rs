@@ -42,18 +42,16 @@ pub struct Grouping {
 }
 
 impl Grouping {
-    /// The group of each of `nodes` by the `(variable, group)` lines of a label file.
-    pub fn of(nodes: &[String], entries: &[(String, String)]) -> Self {
-        let group_of: HashMap<&String, &String> =
-            entries.iter().map(|(variable, group)| (variable, group)).collect();
+    /// From the name of each node's group.
+    pub fn of(named: &[Option<&str>]) -> Self {
         let (mut names, mut numbers) = (Vec::new(), HashMap::new());
-        let mut number = |&group: &&String| {
-            *numbers.entry(group.clone()).or_insert_with(|| {
-                names.push(group.clone());
+        let mut number = |group: &str| {
+            *numbers.entry(group.to_owned()).or_insert_with(|| {
+                names.push(group.to_owned());
                 names.len() - 1
             })
         };
-        let groups = nodes.iter().map(|node| group_of.get(node).map(&mut number)).collect();
+        let groups = named.iter().map(|group| group.map(&mut number)).collect();
         Self { names, groups }
     }
 

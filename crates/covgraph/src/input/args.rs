@@ -160,6 +160,8 @@ fn effective_n(text: &str) -> Result<EffectiveN, String> {
 #[derive(Debug, Clone, Copy)]
 pub struct Defaults {
     pub correlation: CorrelationKind,
+    /// Whether normal scores take the place of Pearson's correlation when the data have heavy tails.
+    pub resists_outliers: bool,
     pub standardize: bool,
     pub center: bool,
     pub effective_n: EffectiveN,
@@ -170,14 +172,14 @@ pub struct Defaults {
 impl Defaults {
     pub const CORRELATION: Self = Self {
         correlation: CorrelationKind::Pearson,
+        resists_outliers: true,
         standardize: true,
         center: true,
         effective_n: EffectiveN::Rows,
         is_pairwise: false,
     };
-    pub const COVARIANCE: Self =
-        Self { correlation: CorrelationKind::Pearson, standardize: false, ..Self::CORRELATION };
-    pub const ASSOCIATIONS: Self = Self { is_pairwise: true, ..Self::CORRELATION };
+    pub const COVARIANCE: Self = Self { resists_outliers: false, standardize: false, ..Self::CORRELATION };
+    pub const ASSOCIATIONS: Self = Self { resists_outliers: false, is_pairwise: true, ..Self::CORRELATION };
 }
 
 impl InputArgs {

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use table_io::internal::folded;
 use table_io::{EdgeList, Note, ReadOptions, Sets};
 
 use super::{Input, memory};
@@ -43,29 +44,27 @@ pub fn read_edges(path: &Path) -> Result<EdgeList, Failure> {
     Ok(table_io::read_edges(path.into(), &plain_options())?)
 }
 
+/// The group that a label file gives each of `names`. Capitals, spaces and the like often differ between two
+/// files, so they count only where two names need them.
+pub fn groups_of<'a>(names: &[String], entries: &'a [(String, String)]) -> Vec<Option<&'a str>> {
+    let exact: HashMap<&String, &str> = entries.iter().map(|(name, group)| (name, group.as_str())).collect();
+    let mut loose: HashMap<String, Option<&str>> = HashMap::new();
+    for (name, group) in entries {
+        loose.entry(folded(name)).and_modify(|found| *found = None).or_insert(Some(group));
+    }
+    for name in names.iter().filter(|name| exact.contains_key(name)) {
+        loose.remove(&folded(name));
+    }
+    names.iter().map(|name| exact.get(name).copied().or_else(|| *loose.get(&folded(name))?)).collect()
+}
+
 impl Input {
     /// Reads a group for every variable. The file may name other variables too.
     pub fn read_labels(&self, path: &Path) -> Result<Labels, Failure> {
         let file = read_labels(path, &self.names)?;
-        let entries = || file.entries().iter().map(|(name, group)| (name, group.as_str()));
-        let exact: HashMap<&String, &str> = entries().collect();
-        // Spaces and capitals often differ between two files; they count only where two names need them.
-        let loosely = |name: &str| name.trim().to_lowercase();
-        let mut loose: HashMap<String, Option<&str>> = HashMap::new();
-        for (name, group) in entries() {
-            loose.entry(loosely(name)).and_modify(|found| *found = None).or_insert(Some(group));
-        }
-        self.names.iter().filter(|name| exact.contains_key(name)).for_each(|name| {
-            loose.remove(&loosely(name));
-        });
-        let group_of = |name: &String| exact.get(name).copied().or_else(|| *loose.get(&loosely(name))?);
-
-        let absent: Vec<String> = self
-            .names
-            .iter()
-            .filter(|name| group_of(name).is_none())
-            .map(|name| format!("'{name}'"))
-            .collect();
+        let found = groups_of(&self.names, file.entries());
+        let absent = self.names.iter().zip(&found).filter(|(_, group)| group.is_none());
+        let absent: Vec<String> = absent.map(|(name, _)| format!("'{name}'")).collect();
         if !absent.is_empty() {
             return Err(Failure::usage(format!(
                 "{}: no group is given for {}: {}; add a line for each, or leave them out with --exclude",
@@ -76,7 +75,7 @@ impl Input {
         }
         let mut numbers: HashMap<&str, usize> = HashMap::new();
         let mut labels = Labels { groups: Vec::new(), names: Vec::new(), notes: file.notes().to_vec() };
-        for group in self.names.iter().filter_map(group_of) {
+        for group in found.into_iter().flatten() {
             labels.groups.push(*numbers.entry(group).or_insert_with(|| {
                 labels.names.push(group.to_owned());
                 labels.names.len() - 1

@@ -54,7 +54,13 @@ pub(super) fn load(args: &InputArgs, defaults: Defaults) -> Result<Input, Failur
         let why = if confounds.is_some() { Unusable::Explained } else { Unusable::Constant };
         part.drop_columns(|column| diagnostics.constant().binary_search(&column).is_ok(), why, &mut account);
     };
-    account.steps.insert(0, measure_name(&preparation));
+    let is_open = args.correlation().is_none() && preparation.correlation == CorrelationKind::Pearson;
+    let mut reason = "";
+    if defaults.resists_outliers && is_open && preparation.standardize && diagnostics.has_heavy_tails() {
+        preparation.correlation = CorrelationKind::NormalScores;
+        reason = ", as the data have heavy tails";
+    }
+    account.steps.insert(0, measure_name(&preparation) + reason);
     account.record_corrections(&preparation);
     if preparation.effective_n == EffectiveN::Auto {
         // Settled once, so that no fold or resample estimates it again.
