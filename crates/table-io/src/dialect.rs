@@ -2,7 +2,7 @@
 
 use crate::Separator;
 use crate::cell::looks_numeric;
-use crate::record::{Record, most_frequent};
+use crate::record::{Field, Form, Record, most_frequent};
 use crate::source::Expect;
 
 /// How well one separator explains the lines.
@@ -51,11 +51,15 @@ pub(crate) fn recognise_separator(lines: &[&str], expect: Expect) -> Separator {
 fn outside_quotes<'a>(lines: &[&'a str]) -> Option<Vec<&'a str>> {
     let (mut whole, mut is_open) = (Vec::new(), false);
     for &line in lines {
-        let is_odd = memchr::memchr_iter(b'"', line.as_bytes()).count() % 2 == 1;
+        let is_odd = has_odd_quotes(line);
         whole.extend((!is_open && !is_odd).then_some(line));
         is_open ^= is_odd;
     }
     (!is_open && !whole.is_empty()).then_some(whole)
+}
+
+fn has_odd_quotes(text: &str) -> bool {
+    memchr::memchr_iter(b'"', text.as_bytes()).count() % 2 == 1
 }
 
 fn weigh(lines: &[&str], separator: Separator) -> Evidence {
@@ -64,7 +68,9 @@ fn weigh(lines: &[&str], separator: Separator) -> Evidence {
     let mut widths = Vec::new();
     for line in lines {
         record.split(line, separator);
-        if record.width() > 1 {
+        let is_cut = |field: Field<'_>| field.form == Form::Plain && has_odd_quotes(field.text);
+        let cuts_quotes = !has_odd_quotes(line) && record.fields().any(is_cut);
+        if record.width() > 1 && !cuts_quotes {
             widths.push(record.width());
             let numbers = record.fields().filter(|field| looks_numeric(field.text));
             evidence.numeric_bytes += numbers.map(|field| field.text.len()).sum::<usize>();
