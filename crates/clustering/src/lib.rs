@@ -1,4 +1,32 @@
 //! Clusters of variables and communities of graphs.
+//!
+//! ```
+//! use clustering::{Agreement, Partition, Pecok, VariableLoadings, covariance, faer::Mat};
+//!
+//! // 300 rows of 12 variables: three signals, each seen four times through noise.
+//! let wave = |row: usize, frequency: usize| ((row * frequency) as f64).sin();
+//! let data = Mat::from_fn(300, 12, |i, a| wave(i, 1 + a / 4) + 0.5 * wave(i * i, 5 + a));
+//! let s = covariance(data.as_ref())?;
+//!
+//! let found = VariableLoadings::for_sample_size(300.0).fit(s.as_ref())?;
+//! let truth = Partition::from_labels((0..12).map(|a| a / 4));
+//! assert_eq!(Agreement::new(&truth, found.partition())?.adjusted_rand(), 1.0);
+//!
+//! // PECOK can prove that no other three clusters fit better.
+//! assert!(Pecok::new(3).fit(s.as_ref())?.certified());
+//! # Ok::<(), clustering::Error>(())
+//! ```
+//!
+//! | From | To | By |
+//! |---|---|---|
+//! | A covariance | Clusters, with no model in mind | [`VariableLoadings`] |
+//! | | The clusters of a G-block model | [`Pecok`], [`Cod`], [`Cord`], [`VariableSpectral`] |
+//! | | The usual baselines | [`VariableKMeans`], [`Hierarchical`] |
+//! | | A number of clusters | [`suggest_k`], [`factor_count`] |
+//! | A [`Sample`] | Tuning by data splitting | [`CodSplit`], [`PecokSplit`] |
+//! | A [`Graph`] | Communities | [`Spectral`], [`AminiLevina`], [`CaiLi`] |
+//! | | Their number | [`CommunityCount`], [`HistogramBandwidth`] |
+//! | Two [`Partition`]s | Their agreement | [`Agreement`], [`misclassification`] |
 
 mod agreement;
 mod kmeans;

@@ -19,4 +19,6 @@ pub(crate) mod public {
 }
 
 /// Exported from `internal`.
-pub(crate) mod internal {}
+pub(crate) mod internal {
+    pub use super::anderson::Anderson;
+}

@@ -5,10 +5,13 @@ mod chebyshev;
 mod cod;
 mod count;
 mod eigenvectors;
+mod factors;
 mod hierarchical;
 mod kernel_means;
+mod loadings;
 mod measures;
 mod noise;
+mod one_factor;
 mod pairs;
 mod pecok;
 mod signs;
@@ -17,10 +20,12 @@ mod splitting;
 /// Exported from the crate root.
 pub(crate) mod public {
     pub use super::cod::{Cod, CodDistances, CodFit, CodRule, Cord};
-    pub use super::count::{SuggestedK, factor_count, suggest_k};
+    pub use super::count::{SuggestedK, suggest_k};
     pub use super::eigenvectors::{VariableSpectral, VariableSpectralFit};
+    pub use super::factors::factor_count;
     pub use super::hierarchical::{Dendrogram, Hierarchical, Linkage, Merge};
     pub use super::kernel_means::{VariableKMeans, VariableKMeansFit};
+    pub use super::loadings::{Signs, VariableLoadings, VariableLoadingsFit};
     pub use super::measures::{block_average, covariance_gap, mcod, misclassification, prediction_loss};
     pub use super::noise::noise_variances;
     pub use super::pecok::{ClusterCount, Pecok, PecokFit};

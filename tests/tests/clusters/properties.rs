@@ -118,6 +118,28 @@ fn every_way_of_choosing_k_finds_clear_clusters() {
 }
 
 #[test]
+fn clusters_too_weak_to_count_as_factors_are_found_in_any_units_and_signs() {
+    let mut model = GBlockModel::new(vec![10, 6, 12, 8, 5]);
+    (model.shared, model.signal, model.noise_ratio) = (1.0, 0.3, 3.0);
+    let (n, expected) = (4000, truth(&model));
+    let s = covariance(model.sample(n).unwrap().data()).unwrap();
+    let unit = |a: usize| if a % 7 == 3 { -1e3 } else { 1.0 + a as f64 };
+    let keyed = Mat::from_fn(41, 41, |a, b| unit(a) * unit(b) * s[(a, b)]);
+    let fit = VariableLoadings::for_sample_size(n as f64).fit(keyed.as_ref()).unwrap();
+    assert!(fit.factors().unwrap() < 5 && fit.model_fits() && fit.partition() == &expected);
+    assert_eq!(fit.reversed(), (3..41).step_by(7).collect::<Vec<_>>());
+    assert_eq!(suggest_k(s.as_ref(), n as f64, &Silent).unwrap().k, 5);
+}
+
+#[test]
+fn a_circle_of_loadings_fits_no_clusters_and_gets_one_for_each_factor() {
+    let r =
+        Mat::from_fn(40, 40, |a, b| if a == b { 1.0 } else { 0.7 * ((a as f64 - b as f64) / 20.0).cos() });
+    let suggested = suggest_k(r.as_ref(), 1e4, &Silent).unwrap();
+    assert_eq!((suggested.k, suggested.model_fits), (2, false));
+}
+
+#[test]
 fn duplicates_share_a_cluster_and_units_do_not_matter() {
     let s = select(random_correlation(5, 80, 12).as_ref(), &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 0]);
     let found = deterministic(s.as_ref(), 3, 0.2);

@@ -11,7 +11,7 @@ const ALLOWED_GROWTH: f64 = 1.5;
 const RIDGE: f64 = 1e-6;
 
 /// Extrapolates from the last few steps, and takes back an extrapolation that made the step longer.
-pub(super) struct Anderson {
+pub struct Anderson {
     /// Changes between successive steps, and between the points to which they led: a ring of `held` each.
     step_changes: Vec<Vec<f64>>,
     point_changes: Vec<Vec<f64>>,
@@ -27,7 +27,8 @@ pub(super) struct Anderson {
 }
 
 impl Anderson {
-    pub(super) fn new(len: usize) -> Self {
+    /// For points of `len` numbers.
+    pub fn new(len: usize) -> Self {
         Self {
             step_changes: vec![vec![0.0; len]; MEMORY],
             point_changes: vec![vec![0.0; len]; MEMORY],
@@ -42,12 +43,12 @@ impl Anderson {
     }
 
     /// Forgets the past, as is needed when the iteration changes.
-    pub(super) fn restart(&mut self) {
+    pub fn restart(&mut self) {
         (self.held, self.next, self.last_length) = (0, 0, None);
     }
 
     /// Moves `point` on, given the step at it.
-    pub(super) fn advance(&mut self, point: &mut [f64], step: &[f64]) {
+    pub fn advance(&mut self, point: &mut [f64], step: &[f64]) {
         let length = dot(step, step).sqrt();
         if self.held > 0 && self.last_length.is_some_and(|last| length > ALLOWED_GROWTH * last) {
             point.copy_from_slice(&self.last_point);

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use faer::MatRef;
 use linalg_core::internal::{
-    UnionFind, arch, check_at_least, check_covariance, check_non_negative, to_correlation,
+    UnionFind, arch, check_at_least, check_covariance, check_k, check_non_negative, to_correlation,
 };
 use linalg_core::{Error, Observer, Silent};
 use serde::{Deserialize, Serialize};
@@ -16,6 +16,8 @@ use crate::Partition;
 
 /// Two variables are compared through a third.
 pub(super) const LEAST_VARIABLES: usize = 3;
+/// Enough to tell apart thresholds that differ in the ninth digit.
+const BISECTIONS: usize = 32;
 
 /// Who joins the cluster that the closest remaining pair of variables starts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
@@ -200,6 +202,26 @@ impl CodDistances {
             CodRule::Connected => self.components(threshold),
         };
         Ok(CodFit { partition: labels.into(), threshold })
+    }
+
+    /// The clusters at a threshold that gives `k` of them, or the nearest number that a bisection meets. Their
+    /// number falls as the threshold rises, but it can skip values, and need not fall at every step.
+    pub fn fit_near(&self, k: usize, rule: CodRule) -> Result<CodFit, Error> {
+        check_k(k, self.pairs.items)?;
+        let (mut low, mut high) = (0.0, self.pairs.values.iter().copied().fold(0.0, f64::max));
+        let miss = |fit: &CodFit| fit.partition.k().abs_diff(k);
+        let mut best = self.fit(high, rule)?;
+        for _ in 0..BISECTIONS {
+            if miss(&best) == 0 {
+                break;
+            }
+            let fit = self.fit(0.5 * (low + high), rule)?;
+            *(if fit.partition.k() > k { &mut low } else { &mut high }) = fit.threshold;
+            if miss(&fit) < miss(&best) {
+                best = fit;
+            }
+        }
+        Ok(best)
     }
 
     /// Takes away one cluster after another. Each is labelled by a member, so that those left over stand alone.

@@ -4,8 +4,10 @@
 //! `G` and 0 elsewhere. The k-means criterion is `tr M` less the value.
 
 use faer::{Mat, MatRef};
-use linalg_core::Error;
-use linalg_core::internal::{ChaCha8Rng, DEFAULT_SEED, axpy, check_covariance, check_k, permutation, stream};
+use linalg_core::internal::{
+    ChaCha8Rng, Counter, DEFAULT_SEED, axpy, check_covariance, check_k, permutation, stream,
+};
+use linalg_core::{Error, Observer, Silent};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -61,16 +63,40 @@ impl VariableKMeans {
 
     /// Clusters the variables of a covariance or correlation matrix.
     pub fn fit(&self, covariance: MatRef<'_, f64>) -> Result<VariableKMeansFit, Error> {
+        self.fit_observed(covariance, &Silent)
+    }
+
+    /// [`fit`](Self::fit), with progress and cancellation.
+    pub fn fit_observed(
+        &self,
+        covariance: MatRef<'_, f64>,
+        observer: &dyn Observer,
+    ) -> Result<VariableKMeansFit, Error> {
         check_covariance(covariance)?;
         check_k(self.k, covariance.ncols())?;
         let inner = covariance.to_owned();
-        let from_ward = refine(&inner, &WardTree::new(&inner)?.tree.cut(self.k)?);
-        let run = |start| refine(&inner, &random_start(&inner, self.k, &mut stream(self.seed, start as u64)));
-        let others: Vec<Valued> = (0..self.restarts).into_par_iter().map(run).collect();
-        let best = others.into_iter().fold(from_ward, |a, b| if b.value > a.value { b } else { a });
+        let best = best_of_starts(&inner, self.k, self.restarts, self.seed, observer)?;
         let trace: f64 = (0..inner.ncols()).map(|a| inner[(a, a)]).sum();
         Ok(VariableKMeansFit { partition: best.partition, objective: (trace - best.value).max(0.0) })
     }
+}
+
+/// The best local optimum from Ward's clustering and from `restarts` random starts.
+pub(super) fn best_of_starts(
+    inner: &Mat<f64>,
+    k: usize,
+    restarts: usize,
+    seed: u64,
+    observer: &dyn Observer,
+) -> Result<Valued, Error> {
+    let from_ward = refine(inner, &WardTree::new(inner)?.tree.cut(k)?);
+    let counter = Counter::new(observer, "starts of k-means", restarts);
+    let run = |start| {
+        let found = refine(inner, &random_start(inner, k, &mut stream(seed, start as u64)));
+        counter.step().map(|()| found)
+    };
+    let others: Vec<Valued> = (0..restarts).into_par_iter().map(run).collect::<Result<_, _>>()?;
+    Ok(others.into_iter().fold(from_ward, |a, b| if b.value > a.value { b } else { a }))
 }
 
 /// Gives each variable to the nearest of `k` random ones.

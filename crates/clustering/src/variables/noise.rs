@@ -8,7 +8,7 @@
 use faer::{Mat, MatRef};
 use linalg_core::internal::{Counter, arch, check_at_least, check_covariance};
 use linalg_core::{Error, Observer, Silent};
-use pulp::Arch;
+use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
 
 use super::pairs::{Columns, difference_variance, inverse_spread};
@@ -58,18 +58,29 @@ pub fn nearest_two(
     let counter = Counter::new(observer, "noise variances", p.div_ceil(TASK));
     let mut found = vec![[(0.0, 0); 2]; p];
     found.par_chunks_mut(TASK).enumerate().try_for_each(|(task, found)| {
-        arch.dispatch(
-            #[inline(always)]
-            || {
-                let mut scratch = Scratch::new(p);
-                for (offset, found) in found.iter_mut().enumerate() {
-                    *found = search.nearest_two(task * TASK + offset, &mut scratch);
-                }
-            },
-        );
+        arch.dispatch(Task { search: &search, first: task * TASK, found });
         counter.step()
     })?;
     Ok(found)
+}
+
+/// Finds the neighbours of the variables from `first` on. A closure would not be compiled for wider instructions.
+struct Task<'a> {
+    search: &'a Search<'a>,
+    first: usize,
+    found: &'a mut [[Neighbour; 2]],
+}
+
+impl WithSimd for Task<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        let mut scratch = Scratch::new(self.search.variances.len());
+        for (offset, found) in self.found.iter_mut().enumerate() {
+            *found = self.search.nearest_two(self.first + offset, &mut scratch);
+        }
+    }
 }
 
 struct Search<'a> {

@@ -188,7 +188,7 @@ impl Pecok {
 }
 
 /// `M = S − Γ̂`, with a number of clusters or a penalty. Values of partitions include the penalty.
-pub(super) struct Problem {
+struct Problem {
     inner: Mat<f64>,
     gamma: Vec<f64>,
     k: Option<usize>,
@@ -196,7 +196,7 @@ pub(super) struct Problem {
 }
 
 impl Problem {
-    pub(super) fn new(
+    fn new(
         covariance: MatRef<'_, f64>,
         clusters: ClusterCount,
         corrected: bool,
@@ -231,12 +231,12 @@ impl Problem {
     }
 
     /// The best partition that is cheap to find.
-    pub(super) fn search(&self) -> Result<Valued, Error> {
+    fn search(&self) -> Result<Valued, Error> {
         let ward = WardTree::new(&self.inner)?;
         self.best_cut(&ward, ward.clusters_worth(self.penalty.unwrap_or(0.0)))
     }
 
-    pub(super) fn proves(&self, candidate: &Valued) -> Result<bool, Error> {
+    fn proves(&self, candidate: &Valued) -> Result<bool, Error> {
         Certificate::new(&self.inner, &candidate.partition).holds(self.penalty)
     }
 

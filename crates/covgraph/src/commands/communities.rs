@@ -1,12 +1,220 @@
-//! `covgraph communities`.
+//! `covgraph communities`: the communities of a given graph.
+
+use std::path::PathBuf;
+
+use clustering::{
+    AminiLevina, CaiLi, CommunityCount, HistogramBandwidth, Partition, Regularization, Spectral,
+};
+use linalg_core::Graph;
+use linalg_core::internal::require;
+use serde::Serialize;
 
 use crate::context::Context;
 use crate::document::Document;
 use crate::failure::Failure;
+use crate::input::{self, require_memory};
+use crate::text::{count, list, number, percent, shortened};
+
+/// The square matrices that a semidefinite program holds at its peak.
+const SDP_MATRICES: f64 = 17.0;
+/// Above this share of all pairs, which pairs are edges says little.
+const DENSE: f64 = 0.5;
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// One edge a line, as `a,b` or `a,b,weight`; - for standard input
+    #[arg(value_name = "EDGES")]
+    edges: PathBuf,
+    /// How to divide the graph
+    #[arg(long, value_enum, default_value_t = Method::Spectral)]
+    method: Method,
+    /// The number of communities [default: found from the graph]
+    #[arg(long, value_name = "K")]
+    k: Option<usize>,
+    /// How that number is found [default: bethe-hessian]
+    #[arg(long, value_enum, conflicts_with = "k")]
+    select: Option<Select>,
+    /// Let every edge count alike, as it always does for sdp and cai-li
+    #[arg(long)]
+    unweighted: bool,
+    /// What spectral clustering adds to each degree [default: the mean degree]
+    #[arg(long, value_name = "X")]
+    regularization: Option<f64>,
+    /// The relative error at which the solver stops [default: 1e-3 for spectral, or else 1e-4]
+    #[arg(long, value_name = "X")]
+    tolerance: Option<f64>,
+    /// The most iterations of the solver [default: 200 for spectral, or else 5000]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    max_iterations: Option<u32>,
+}
 
-pub fn run(_: &Args, _: &Context) -> Result<Document, Failure> {
-    Err(Failure::usage("`covgraph communities` is not built yet"))
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Method {
+    /// Regularised spectral clustering, for graphs of any size
+    Spectral,
+    /// The semidefinite program of Amini and Levina, for communities of similar sizes
+    Sdp,
+    /// That of Cai and Li, which tolerates outliers and unequal sizes
+    CaiLi,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, Serialize)]
+#[serde(rename_all = "kebab-case")]
+enum Select {
+    /// The negative eigenvalues of the Bethe Hessian
+    #[default]
+    BetheHessian,
+    /// The blocks of the network histogram: a resolution, which also cuts up a graph without communities
+    Histogram,
+}
+
+pub fn run(args: &Args, context: &Context) -> Result<Document, Failure> {
+    if args.regularization.is_some() && args.method != Method::Spectral {
+        return Err(Failure::usage("--regularization applies only to --method spectral; drop one of them"));
+    }
+    let file = context.timed("read", || input::read_edges(&args.edges))?;
+    let nodes = file.nodes().len();
+    if let Some(k) = args.k {
+        require(
+            (1..=nodes).contains(&k),
+            "k",
+            format!("between 1 and the number of nodes ({nodes})"),
+            k as f64,
+        )?;
+    }
+    // A weight of zero is how a table of all pairs says that there is no edge.
+    let graph = Graph::new(nodes, file.edges().iter().copied().filter(|edge| edge.2 != 0.0))?;
+    let name = match args.method {
+        Method::Spectral => "spectral",
+        Method::Sdp => "sdp",
+        Method::CaiLi => "cai-li",
+    };
+    let mut document = Document::new("communities", Some(name), file.nodes().to_vec());
+    input::add_notes(&mut document, file.notes());
+
+    let select = args.select.unwrap_or_default();
+    let k = match select {
+        Select::BetheHessian => args.k,
+        Select::Histogram => Some(HistogramBandwidth::of(&graph)?.blocks()),
+    };
+    let partition = context.timed("solve", || match args.method {
+        Method::Spectral => spectral(args, k, &graph, context, &mut document),
+        Method::Sdp | Method::CaiLi => semidefinite(args, k, &graph, context, &mut document),
+    })?;
+    if args.k.is_none() {
+        let rule = if select == Select::Histogram { "the network histogram" } else { "the Bethe Hessian" };
+        document.say("K", format!("{}, counted by {rule}; --k sets another", partition.k()));
+        document.set("select", select);
+    }
+    document.set("k", partition.k());
+    document.set_communities(&partition);
+    describe_edges(args, &graph, &partition, &mut document);
+    document.set_graph(graph);
+    Ok(document)
+}
+
+fn spectral(
+    args: &Args,
+    k: Option<usize>,
+    graph: &Graph,
+    context: &Context,
+    document: &mut Document,
+) -> Result<Partition, Failure> {
+    let mut spectral = Spectral::default();
+    (spectral.k, spectral.weighted, spectral.seed) = (k, !args.unweighted, context.seed());
+    spectral.regularization = args.regularization.map_or(spectral.regularization, Regularization::Given);
+    args.apply_limits(&mut spectral.tolerance, &mut spectral.max_iterations, document);
+    let fit = spectral.fit_observed(graph, &context.progress("Finding communities"))?;
+    document.say("Method", "regularised spectral clustering");
+    document.set("unweighted", args.unweighted);
+    if let Some(regularization) = args.regularization {
+        document.set("regularization", regularization);
+    }
+    document.set_convergence(fit.convergence());
+    document.add("unplaced", fit.unplaced());
+    if !fit.unplaced().is_empty() {
+        let names = list(fit.unplaced().iter().map(|&node| shortened(&document.variables[node], 20)), 5);
+        let place = if k.is_some() { "in the largest community" } else { "together in one group" };
+        let how_many = count(fit.unplaced().len(), "node");
+        let message = format!("{how_many} with too few edges to be placed, and so put {place}: {names}");
+        document.warn("unplaced-nodes", message);
+    }
+    Ok(fit.partition().clone())
+}
+
+fn semidefinite(
+    args: &Args,
+    k: Option<usize>,
+    graph: &Graph,
+    context: &Context,
+    document: &mut Document,
+) -> Result<Partition, Failure> {
+    let what = format!("a semidefinite program on {}", count(graph.node_count(), "node"));
+    require_memory(
+        8.0 * SDP_MATRICES * (graph.node_count() as f64).powi(2),
+        &what,
+        "give --method spectral",
+    )?;
+    let k = match k {
+        Some(k) => k,
+        None => CommunityCount::default().fit(graph)?.k(),
+    };
+    let progress = context.progress("Finding communities");
+    let (fit, authors) = if args.method == Method::Sdp {
+        let mut sdp = AminiLevina::new(k);
+        sdp.seed = context.seed();
+        args.apply_limits(&mut sdp.tolerance, &mut sdp.max_iterations, document);
+        (sdp.fit_observed(graph, &progress)?, "Amini and Levina")
+    } else {
+        let mut sdp = CaiLi::new(k);
+        sdp.seed = context.seed();
+        args.apply_limits(&mut sdp.tolerance, &mut sdp.max_iterations, document);
+        (sdp.fit_observed(graph, &progress)?, "Cai and Li")
+    };
+    let gap = (fit.bound() - fit.objective()).abs();
+    document.say("Method", format!("the semidefinite program of {authors}, without weights"));
+    document.say("Objective", format!("{}, with a duality gap of {}", number(fit.objective()), number(gap)));
+    document.objective = Some(fit.objective());
+    document.add("gap", gap);
+    document.set_convergence(fit.convergence());
+    Ok(fit.partition().clone())
+}
+
+impl Args {
+    /// Replaces a solver's limits by those that were given, and records them.
+    fn apply_limits(&self, tolerance: &mut f64, max_iterations: &mut usize, document: &mut Document) {
+        *tolerance = self.tolerance.unwrap_or(*tolerance);
+        *max_iterations = self.max_iterations.map_or(*max_iterations, |most| most as usize);
+        document.set("tolerance", *tolerance);
+        document.set("max-iterations", *max_iterations);
+    }
+}
+
+/// Says how well the communities hold the edges, and what about the weights was lost on the method.
+fn describe_edges(args: &Args, graph: &Graph, partition: &Partition, document: &mut Document) {
+    let labels = partition.labels();
+    if partition.k() > 1 && graph.edge_count() > 0 {
+        let inside = graph.edges().filter(|edge| labels[edge.a] == labels[edge.b]).count();
+        let share = percent(inside as f64 / graph.edge_count() as f64);
+        document.say("Within", format!("{share} of the edges join two nodes of one community"));
+    }
+    let negative = graph.edges().filter(|edge| edge.weight < 0.0).count();
+    if negative > 0 {
+        let message = format!(
+            "the sign of {} is ignored, so they pull nodes together; remove them if they mean the opposite",
+            count(negative, "negative weight")
+        );
+        document.warn("negative-weights", message);
+    }
+    let mut weights = graph.edges().map(|edge| edge.weight.to_bits());
+    let weights_vary = weights.next().is_some_and(|first| weights.any(|weight| weight != first));
+    let used_weights = args.method == Method::Spectral && args.k.is_some();
+    if weights_vary && graph.density() > DENSE && !used_weights {
+        let message = format!(
+            "{} of all pairs are edges, and neither the count of communities nor the semidefinite programs see \
+             weights; give --k with --method spectral, or remove the weak edges",
+            percent(graph.density())
+        );
+        document.warn("dense-graph", message);
+    }
 }
