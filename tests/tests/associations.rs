@@ -6,8 +6,8 @@ use std::ops::ControlFlow;
 use faer::{Mat, MatRef};
 use inference::internal::{laplace_log_ratio, laplace_weight_at};
 use inference::{
-    Associations, AssociationsFit, Enrichment, Error, ExactTest, LaplacePrior, LaplaceScale, Measure,
-    Partition, Preparation, Progress, Remedy, Sample, correlation,
+    Associations, AssociationsFit, CorrelationKind, Enrichment, Error, ExactTest, LaplacePrior, LaplaceScale,
+    Measure, Partition, Preparation, Progress, Remedy, Sample, correlation,
 };
 use linalg_core::internal::{normal_matrix, stream};
 use proptest::prelude::*;
@@ -52,8 +52,8 @@ fn assert_direct(fit: &AssociationsFit, z: MatRef<'_, f64>, scale: LaplaceScale,
         let margin = if one_sided { z[(a, b)] } else { z[(a, b)].abs() } - thresholds[a].max(thresholds[b]);
         let weight = fit.graph().weight(a, b);
         assert!(margin.abs() < 1e-4 || weight.is_some() == (margin > 0.0), "{a} {b} {margin}");
-        assert!(weight.is_none_or(|weight| (fit.z(weight) - z[(a, b)]).abs() < 1e-7));
     }
+    assert!(largest(fit.graph().edges().zip(fit.z()).map(|(e, found)| found - z[(e.a, e.b)])) < 1e-7);
 }
 
 fn fisher_z(table: MatRef<'_, f64>) -> Mat<f64> {
@@ -171,6 +171,44 @@ fn overlaps_on_bit_sets_equal_a_direct_count_with_and_without_gaps() {
 }
 
 #[test]
+fn with_gaps_each_pair_has_its_own_rows_and_sample_size() {
+    let (full, mut rng) = (factor_table(8, (120, 530, 10), 0.8, 0.0), stream(8, 1));
+    // The first column has 7 rows, the second 3, and the others nine tenths of theirs.
+    let mut is_kept = |i: usize, j: usize| if j < 2 { i < 7 - 4 * j } else { rng.random_bool(0.9) };
+    let table = Mat::from_fn(120, 530, |i, j| if is_kept(i, j) { full[(i, j)] } else { f64::NAN });
+    let direct = |a: usize, b: usize| {
+        let pairs = || (0..120).map(|i| (table[(i, a)], table[(i, b)])).filter(|(x, y)| !(x + y).is_nan());
+        let n = pairs().count() as f64;
+        let sum = |term: fn(f64, f64) -> f64| pairs().map(|(x, y)| term(x, y)).sum::<f64>();
+        let (x, y) = (sum(|x, _| x), sum(|_, y| y));
+        let spreads = (sum(|x, _| x * x) - x * x / n) * (sum(|_, y| y * y) - y * y / n);
+        let r = (sum(|x, y| x * y) - x * y / n) / spreads.sqrt();
+        (r, if n > 3.0 { (n - 3.0).sqrt() * r.atanh() } else { 0.0 })
+    };
+    let fit = Associations::default().fit(Measure::Sample(Sample::new(table.as_ref()))).unwrap();
+    assert_direct(
+        &fit,
+        Mat::from_fn(530, 530, |a, b| direct(a, b).1).as_ref(),
+        LaplaceScale::default(),
+        false,
+    );
+    assert!(largest(fit.graph().edges().map(|e| e.weight - direct(e.a, e.b).0)) < 1e-10);
+    assert!(fit.graph().edge_count() > 10_000 && fit.graph().degrees()[..2].iter().sum::<usize>() < 20);
+}
+
+#[test]
+fn rank_correlations_are_those_of_the_whole_matrix() {
+    let table = factor_table(9, (200, 24, 6), 1.0, 0.0);
+    let sample = |kind| Sample::new(table.as_ref()).prepared_by(Preparation::new(kind));
+    for kind in [CorrelationKind::Spearman, CorrelationKind::Skeptic, CorrelationKind::Kendall] {
+        let fit = Associations::default().fit(Measure::Sample(sample(kind))).unwrap();
+        let whole = sample(kind).dependence().unwrap();
+        assert!(fit.graph().edge_count() >= 36);
+        assert!(largest(fit.graph().edges().map(|e| e.weight - whole.matrix()[(e.a, e.b)])) < 1e-10);
+    }
+}
+
+#[test]
 fn a_common_factor_is_removed_and_the_blocks_beneath_it_are_found() {
     let table = factor_table(3, (200, 300, 10), 0.8, 1.0);
     let sample = Sample::new(table.as_ref());
@@ -188,12 +226,35 @@ fn a_common_factor_is_removed_and_the_blocks_beneath_it_are_found() {
 }
 
 #[test]
+fn a_common_factor_is_removed_across_gaps() {
+    let (full, mut rng) = (factor_table(3, (300, 100, 10), 0.8, 1.0), stream(3, 1));
+    let table = Mat::from_fn(300, 100, |i, j| if rng.random_bool(0.2) { f64::NAN } else { full[(i, j)] });
+    let fit = Associations::default().fit(Measure::Sample(Sample::new(table.as_ref()))).unwrap();
+    let inside = fit.graph().edges().filter(|e| e.a % 10 == e.b % 10).count();
+    assert!(inside > 420 && fit.graph().edges().filter(|e| e.weight > 0.0).count() < inside + 30, "{inside}");
+}
+
+#[test]
 fn two_large_blocks_are_kept_apart_and_not_taken_for_a_common_factor() {
     let table = factor_table(4, (100, 60, 2), 1.0, 0.0);
     let fit = Associations::default().fit(Measure::Sample(Sample::new(table.as_ref()))).unwrap();
     let adjustment = fit.adjustment().unwrap();
-    assert!(adjustment.removed_share.is_none() && adjustment.null_scale > 1.0);
+    assert!(adjustment.removed_share.is_none());
     assert!(fit.graph().edge_count() > 650 && fit.graph().edges().all(|e| e.a % 2 == e.b % 2));
+}
+
+#[test]
+fn the_null_is_widened_for_a_broad_background_but_not_for_one_large_block() {
+    let noise = normal_matrix(&mut stream(4, 1), 100, 100);
+    let fit = |z: &dyn Fn(usize, usize, f64) -> f64| {
+        let z = Mat::from_fn(100, 100, |a, b| z(a, b, noise[(a.min(b), a.max(b))]));
+        Associations::default().fit(Measure::Z(z.as_ref())).unwrap()
+    };
+    let broad = fit(&|a, b, noise| 5.0 * noise + if a / 10 == b / 10 { 25.0 } else { 0.0 });
+    assert!(broad.adjustment().unwrap().null_scale > 2.0 && broad.graph().density() < 0.3);
+    assert!(broad.graph().edges().filter(|e| e.a / 10 == e.b / 10).count() > 440);
+    let block = fit(&|a, b, noise| noise + if a.max(b) < 75 { 8.0 } else { 0.0 });
+    assert!(block.graph().edge_count().abs_diff(75 * 74 / 2) < 30, "{}", block.graph().edge_count());
 }
 
 #[test]

@@ -5,13 +5,24 @@ use std::sync::LazyLock;
 /// `ln √(2π)`.
 const LOG_ROOT_TWO_PI: f64 = 0.918_938_533_204_672_8;
 const NODES_PER_UNIT: f64 = 8.0;
-const LAST_NODE: usize = 96;
+const LAST_NODE: usize = 128;
+const TERMS: usize = 12;
+
+/// Beyond the last node, `t` times Mills' ratio is this series in `1 / t²`.
+const ASYMPTOTIC: [f64; TERMS] = {
+    let (mut c, mut k) = ([1.0; TERMS], 1);
+    while k < TERMS {
+        c[k] = -c[k - 1] * (2 * k - 1) as f64;
+        k += 1;
+    }
+    c
+};
 
 /// Taylor coefficients of Mills' ratio at each node, from its equation `R′ = tR − 1`.
-static TAYLOR: LazyLock<Vec<[f64; 11]>> = LazyLock::new(|| {
+static TAYLOR: LazyLock<Vec<[f64; TERMS]>> = LazyLock::new(|| {
     let expand = |node: usize| {
         let t = node as f64 / NODES_PER_UNIT;
-        let mut c = [0.0; 11];
+        let mut c = [0.0; TERMS];
         c[0] = match node {
             0 => std::f64::consts::FRAC_PI_2.sqrt(),
             _ => continued_fraction(t, 20 + (20.0 / t).powi(2) as usize),
@@ -47,9 +58,17 @@ pub(crate) fn mills(t: f64) -> f64 {
     let node = (t * NODES_PER_UNIT + 0.5) as usize;
     let step = t - node as f64 / NODES_PER_UNIT;
     match TAYLOR.get(node) {
-        Some(coefficients) => coefficients.iter().rfold(0.0, |rest, c| c + step * rest),
-        None => continued_fraction(t, 12),
+        Some(coefficients) => polynomial(coefficients, step),
+        None => polynomial(&ASYMPTOTIC, t.powi(-2)) / t,
     }
+}
+
+/// By Estrin's scheme, whose products do not wait for one another as Horner's do.
+fn polynomial(c: &[f64; TERMS], x: f64) -> f64 {
+    let square = x * x;
+    let fourth = square * square;
+    let cubic = |k: usize| c[k] + x * c[k + 1] + square * (c[k + 2] + x * c[k + 3]);
+    cubic(0) + fourth * (cubic(4) + fourth * cubic(8))
 }
 
 /// `Φ(x)`.
@@ -76,15 +95,18 @@ pub(crate) fn upper_quantile(log_p: f64) -> f64 {
     far_quantile(log_p)
 }
 
-/// Newton's method from Abramowitz and Stegun's formula 26.2.22.
+/// Halley's method from Abramowitz and Stegun's formula 26.2.23, whose error of 4.5e-4 one step cubes.
 fn far_quantile(log_p: f64) -> f64 {
     let t = (-2.0 * log_p).sqrt();
-    let mut z = (t - (2.30753 + 0.27061 * t) / (1.0 + t * (0.99229 + 0.04481 * t))).max(0.0);
-    for _ in 0..8 {
+    let shift = (2.515_517 + t * (0.802_853 + t * 0.010_328))
+        / (1.0 + t * (1.432_788 + t * (0.189_269 + t * 0.001_308)));
+    let mut z = (t - shift).max(0.0);
+    for _ in 0..4 {
         let ratio = mills(z);
-        let step = (log_density(z) + ratio.ln() - log_p) * ratio;
+        let excess = log_density(z) + ratio.ln() - log_p;
+        let step = excess * ratio / (1.0 + 0.5 * excess * (1.0 - z * ratio));
         z += step;
-        if step.abs() < 1e-7 {
+        if step.abs() < 5e-4 {
             break;
         }
     }

@@ -3,9 +3,11 @@
 use faer::{Mat, MatRef};
 use linalg_core::Error;
 use linalg_core::internal::arch;
+use pulp::{Simd, WithSimd};
 use statrs::function::factorial::ln_factorial;
 
-use super::pairs::Pairs;
+use super::bits::{BitColumns, shared};
+use super::pairs::{Pairs, Standardization};
 use crate::enrichment::exact::Margins;
 
 /// Slots in a task's cache of tables. Columns with equal counts give the same few tables again and again.
@@ -13,49 +15,47 @@ const CACHE_BITS: u32 = 16;
 
 pub(super) struct Overlaps {
     rows: u32,
-    words: usize,
-    /// Each column's ones, then the next column's.
-    ones: Vec<u64>,
-    /// The same for the entries that are present, or empty if all are.
-    present: Vec<u64>,
+    ones: BitColumns,
+    /// Unless all entries are.
+    present: Option<BitColumns>,
     counts: Vec<u32>,
     log_factorials: Vec<f64>,
 }
 
 impl Overlaps {
     pub(super) fn new(table: MatRef<'_, f64>) -> Result<Self, Error> {
-        let words = table.nrows().div_ceil(64);
-        let (mut ones, mut present) = (vec![0; words * table.ncols()], vec![0; words * table.ncols()]);
-        let mut counts = vec![0; table.ncols()];
-        let mut complete = true;
+        let mut has_gaps = false;
         for (column, values) in table.col_iter().enumerate() {
             for (row, &value) in values.iter().enumerate() {
-                if !(value.is_nan() || [0.0, 1.0].contains(&value)) {
+                // One test for both values, since which of them comes cannot be predicted.
+                if value * (1.0 - value) == 0.0 {
+                    continue;
+                }
+                if !value.is_nan() {
                     let expected = "0, 1 or missing for a test of overlap";
                     return Err(Error::InvalidEntry { row, column, expected, value });
                 }
-                ones[column * words + row / 64] |= u64::from(value > 0.0) << (row % 64);
-                present[column * words + row / 64] |= u64::from(!value.is_nan()) << (row % 64);
-                counts[column] += u32::from(value > 0.0);
-                complete &= !value.is_nan();
+                has_gaps = true;
             }
         }
-        if complete {
-            present = Vec::new();
-        }
-        let log_factorials = (0..=table.nrows() as u64).map(ln_factorial).collect();
-        Ok(Self { rows: table.nrows() as u32, words, ones, present, counts, log_factorials })
+        let ones = BitColumns::new(table, |value| value > 0.0);
+        Ok(Self {
+            rows: table.nrows() as u32,
+            present: has_gaps.then(|| BitColumns::new(table, |value| !value.is_nan())),
+            counts: (0..table.ncols()).map(|a| shared(ones.column(a), ones.column(a))).collect(),
+            ones,
+            log_factorials: (0..=table.nrows() as u64).map(ln_factorial).collect(),
+        })
     }
 
     /// The overlap, the two columns' counts and the number of rows, among the rows that both have.
     #[inline(always)]
     fn table(&self, a: usize, b: usize) -> [u32; 4] {
-        let (of_a, of_b) = (a * self.words..(a + 1) * self.words, b * self.words..(b + 1) * self.words);
-        let (ones_a, ones_b) = (&self.ones[of_a.clone()], &self.ones[of_b.clone()]);
-        if self.present.is_empty() {
+        let (ones_a, ones_b) = (self.ones.column(a), self.ones.column(b));
+        let Some(present) = &self.present else {
             return [shared(ones_a, ones_b), self.counts[a], self.counts[b], self.rows];
-        }
-        let (has_a, has_b) = (&self.present[of_a], &self.present[of_b]);
+        };
+        let (has_a, has_b) = (present.column(a), present.column(b));
         [shared(ones_a, ones_b), shared(ones_a, has_b), shared(has_a, ones_b), shared(has_a, has_b)]
     }
 
@@ -67,18 +67,31 @@ impl Overlaps {
     }
 }
 
-#[inline(always)]
-fn shared(x: &[u64], y: &[u64]) -> u32 {
-    let mut count = 0;
-    for (x, y) in x.iter().zip(y) {
-        count += u64::from((x & y).count_ones());
+/// One column's tables with all others. The vector instructions count bits several times as fast.
+struct CountTables<'a> {
+    overlaps: &'a Overlaps,
+    a: usize,
+    tables: &'a mut [[u32; 4]],
+}
+
+impl WithSimd for CountTables<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        for (b, table) in self.tables.iter_mut().enumerate() {
+            *table = self.overlaps.table(self.a, b);
+        }
     }
-    count as u32
 }
 
 impl Pairs for Overlaps {
     fn variables(&self) -> usize {
         self.counts.len()
+    }
+
+    fn standardization(&self) -> Standardization {
+        Standardization { fisher: false, gain: 1.0, one_sided: true }
     }
 
     fn fill(&self, rows: &[usize], out: &mut Mat<f64>) {
@@ -87,14 +100,7 @@ impl Pairs for Overlaps {
         let mut cache = vec![([0; 4], 0.0); 1 << CACHE_BITS.min(p.ilog2() + 4)];
         let mut tables = vec![[0; 4]; p];
         for (j, &a) in rows.iter().enumerate() {
-            arch().dispatch(
-                #[inline(always)]
-                || {
-                    for (b, table) in tables.iter_mut().enumerate() {
-                        *table = self.table(a, b);
-                    }
-                },
-            );
+            arch().dispatch(CountTables { overlaps: self, a, tables: &mut tables });
             for (z, &table) in out.col_as_slice_mut(j).iter_mut().zip(&tables) {
                 // Neighbouring overlaps under the same margins take neighbouring slots.
                 let margins = table[1..].iter().fold(0_u32, |hash, &x| (hash ^ x).wrapping_mul(0x9E37_79B1));

@@ -4,7 +4,8 @@ use faer::Mat;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::pairs::{Pairs, Standardization};
+use super::normal::cumulative;
+use super::pairs::Pairs;
 use super::prior::{USUAL_SCALE, inverse_beta};
 
 /// The largest weight under the remedy. Its threshold of 2.8 passes one unrelated pair in 200.
@@ -48,8 +49,8 @@ const STEPS_PER_UNIT: f32 = 256.0;
 const STEPS: usize = 2048;
 
 impl Pilot {
-    pub(super) fn new(pairs: &dyn Pairs, standardization: Standardization) -> Self {
-        let p = pairs.variables();
+    pub(super) fn new(pairs: &dyn Pairs) -> Self {
+        let (p, standardization) = (pairs.variables(), pairs.standardization());
         let count = (PILOT_PAIRS / p).max(128).min(p);
         let chosen: Vec<usize> = (0..count).map(|i| i * p / count).collect();
         let block = |rows: &[usize]| {
@@ -84,32 +85,52 @@ impl Pilot {
         2 * rising > self.rows.len()
     }
 
-    /// Whether nearly all pairs are positive, and there are enough variables to take a component from:
-    /// removing it shifts every correlation by about `−1 / (p − 1)`, which must be lost in the noise.
-    pub(super) fn has_common_factor(&self, standardization: Standardization) -> bool {
+    /// Whether nearly all pairs are positive, among enough variables to call that a background.
+    pub(super) fn has_common_factor(&self) -> bool {
         let others = self.rows[0].len();
         let positive = self.rows.iter().flatten().filter(|&&z| z > 2.0).count();
-        4 * positive >= 3 * others * self.rows.len()
-            && others + 1 >= FEWEST_TO_WIDEN
-            && standardization.gain < others as f64
+        4 * positive >= 3 * others * self.rows.len() && others + 1 >= FEWEST_TO_WIDEN
     }
 
-    /// The narrowest null, from 1 up, under which most rows have a weight below 1.
-    pub(super) fn null_scale(&self) -> f64 {
+    /// The remedy for these rows, from which a component with this share may have been removed.
+    pub(super) fn adjustment(&self, removed_share: Option<f64>) -> Adjustment {
+        Adjustment { removed_share, null_scale: self.null_scale() }
+    }
+
+    /// A lower confidence bound for the share of `|z| < 1` among `|z| < 2`: how sharp a peak unrelated pairs
+    /// make at zero. An exact zero stands for a p-value of 1, and says nothing about that.
+    fn central_share(&self) -> f64 {
+        let within = |bound: f32| {
+            self.rows.iter().flatten().filter(|z| (f32::MIN_POSITIVE..bound).contains(&z.abs())).count()
+                as f64
+        };
+        let (inner, outer) = (within(1.0), within(2.0).max(1.0));
+        // Two standard errors at most, with each pair counted in both of its rows.
+        inner / outer - (2.0 / outer).sqrt()
+    }
+
+    /// The narrowest null, from 1 up, under which most rows have a weight below 1. It is never wider than the
+    /// peak at zero: a community of most variables is no background if the other pairs are plainly unrelated.
+    fn null_scale(&self) -> f64 {
         if self.rows[0].len() + 1 < FEWEST_TO_WIDEN {
             return 1.0;
         }
         // To a one-sided test, a pair far on the other side is as unrelated as any.
         let size = |z: f32| if self.one_sided { z.max(0.0) } else { z.abs() };
-        let is_complete = |scale: f64| self.most_weights_reach(1.0, |z| size(z) / scale as f32);
+        let central_share = self.central_share();
+        let is_too_narrow = |scale: f64| {
+            let within = |bound: f64| cumulative(bound / scale) - 0.5;
+            within(1.0) > central_share * within(2.0)
+                && self.most_weights_reach(1.0, |z| size(z) / scale as f32)
+        };
         let mut high = 1.0;
-        while is_complete(high) {
+        while is_too_narrow(high) {
             high *= 2.0;
         }
         let mut low = f64::max(high / 2.0, 1.0);
         while high - low > 0.005 * low {
             let middle = 0.5 * (low + high);
-            if is_complete(middle) { low = middle } else { high = middle }
+            if is_too_narrow(middle) { low = middle } else { high = middle }
         }
         high
     }

@@ -47,6 +47,10 @@ impl RowFitter {
         Self { standardization, scale, max_weight, bins_values, resolution, sizes, inverse_betas }
     }
 
+    pub(super) fn standardization(&self) -> Standardization {
+        self.standardization
+    }
+
     /// The prior of a row of measured values, leaving out the entry `own`.
     pub(super) fn fit(&self, row: &[f64], own: usize) -> LaplacePrior {
         let (count, max_weight) = (row.len() - 1, self.max_weight);
