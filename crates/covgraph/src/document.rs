@@ -202,7 +202,10 @@ impl Document {
 
     /// False for a latent or average graph, whose nodes are the clusters.
     pub fn nodes_are_variables(&self) -> bool {
-        self.nodes.is_empty() || self.nodes == self.variables
+        // Only `infer` makes those. This is asked once for each node, so large graphs must not compare names.
+        self.nodes.is_empty()
+            || (self.nodes.len() == self.variables.len()
+                && (self.command != "infer" || self.nodes == self.variables))
     }
 
     /// The community of each node, unless the nodes are themselves the communities.

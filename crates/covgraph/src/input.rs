@@ -16,7 +16,7 @@ use table_io::Note;
 
 pub use args::{Defaults, InputArgs, InputKind};
 pub use lists::{Labels, groups_of, read_edges, read_labels, read_sets};
-pub use memory::require_memory;
+pub use memory::{require_memory, spare_memory};
 
 use crate::document::{Document, Dropped, InputRecord};
 use crate::failure::{Failure, Named};
@@ -127,6 +127,11 @@ impl Input {
     /// The prepared covariance or correlation, or the z-scores or p-values as they were read.
     pub fn matrix(&self) -> Result<MatRef<'_, f64>, Failure> {
         if self.kind.is_test_results() { Ok(self.values.as_ref()) } else { Ok(self.prepared()?.matrix()) }
+    }
+
+    /// The numbers as they were read: neither scaled nor repaired.
+    pub fn as_read(&self) -> MatRef<'_, f64> {
+        self.values.as_ref()
     }
 
     /// The prepared matrix together with its sample size.

@@ -1,12 +1,110 @@
-//! `covgraph enrich`.
+//! `covgraph enrich`: communities against known sets.
+
+use std::collections::{HashMap, HashSet};
+use std::path::PathBuf;
+
+use clustering::Partition;
+use inference::{Enrichment, EnrichmentTest};
 
 use crate::context::Context;
-use crate::document::Document;
+use crate::document::{Document, Enriched};
 use crate::failure::Failure;
+use crate::input;
+use crate::text::{count, grouped, list, number};
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+#[command(allow_negative_numbers = true)]
+pub struct Args {
+    /// The communities (variable,group), such as a result's communities.csv. Its variables are the background
+    #[arg(value_name = "LABELS")]
+    labels: PathBuf,
 
-pub fn run(_: &Args, _: &Context) -> Result<Document, Failure> {
-    Err(Failure::usage("`covgraph enrich` is not built yet"))
+    /// The known sets, which may overlap: a GMT file, or lines of variable,group
+    #[arg(value_name = "SETS")]
+    sets: PathBuf,
+
+    /// The false discovery rate, over all pairs of a community and a set
+    #[arg(long, value_name = "Q", default_value_t = 0.05)]
+    fdr: f64,
+}
+
+pub fn run(args: &Args, context: &Context) -> Result<Document, Failure> {
+    let labels = context.timed("read", || input::read_labels(&args.labels, &[]))?;
+    let file = context.timed("read", || input::read_sets(&args.sets))?;
+    let (variables, groups): (Vec<String>, Vec<&String>) =
+        labels.entries().iter().map(|(variable, group)| (variable.clone(), group)).unzip();
+    let communities = Partition::from_labels(&groups);
+    let sets = measured_members(&variables, file.sets());
+    let known = sets.iter().flatten().collect::<HashSet<_>>().len();
+    if known == 0 {
+        return Err(Failure::usage(format!(
+            "no set of {} has a variable of {}: the first names {}, the second {}; both need the same kind of name",
+            args.sets.display(),
+            args.labels.display(),
+            list(file.sets().iter().flat_map(|(_, members)| members).take(3), 3),
+            list(variables.iter().take(3), 3),
+        )));
+    }
+    let mut enrichment = Enrichment::default();
+    enrichment.fdr = args.fdr;
+    let fit = context.timed("solve", || enrichment.fit(&communities, &sets))?;
+
+    let p = variables.len();
+    let mut document = Document::new("enrich", None, variables);
+    document.set_communities(&communities);
+    document.community_names =
+        Some(communities.groups().iter().map(|members| groups[members[0]].clone()).collect());
+    document.enrichment =
+        Some(fit.tests().iter().map(|test| record(test, &file.sets()[test.set].0)).collect());
+    document.add("tested", fit.tested());
+    document.set("fdr", args.fdr);
+    input::add_notes(&mut document, &[labels.notes(), file.notes()].concat());
+
+    let used = sets.iter().filter(|members| !members.is_empty()).count();
+    let of_all = if used < sets.len() { format!(" of {} read", grouped(sets.len())) } else { String::new() };
+    document.say("Sets", format!("{}{of_all}, holding {} of the variables", grouped(used), grouped(known)));
+    let tests = count(fit.tested(), "one-sided exact test");
+    document.say("Tests", format!("{tests}, at a false discovery rate of {}", number(args.fdr)));
+    let enriched: HashSet<usize> = fit.tests().iter().filter(|t| t.rejected).map(|t| t.community).collect();
+    document
+        .say("Enriched", format!("{} of {}", grouped(enriched.len()), count(communities.k(), "community")));
+    if communities.k() == 1 {
+        let message = "all variables are in one community, which is then its own background; the labels must \
+                       cover every variable that was measured";
+        document.warn("one-community", message);
+    }
+    if 10 * known < p && 2 * used < sets.len() {
+        let message = format!(
+            "only {} of {} are in any set, and most sets have none; check that both files use the same kind of name",
+            grouped(known),
+            count(p, "variable")
+        );
+        document.warn("unmatched-variables", message);
+    }
+    Ok(document)
+}
+
+/// Each set's members among the variables. Capitals count only where two variables differ by them alone.
+fn measured_members(variables: &[String], sets: &[(String, Vec<String>)]) -> Vec<Vec<usize>> {
+    let exact: HashMap<&String, usize> = variables.iter().zip(0..).collect();
+    let mut caseless: HashMap<String, Option<usize>> = HashMap::new();
+    for (place, name) in variables.iter().enumerate() {
+        caseless.entry(name.to_lowercase()).and_modify(|found| *found = None).or_insert(Some(place));
+    }
+    let place = |name: &String| exact.get(name).copied().or_else(|| *caseless.get(&name.to_lowercase())?);
+    sets.iter().map(|(_, members)| members.iter().filter_map(place).collect()).collect()
+}
+
+fn record(test: &EnrichmentTest, set: &str) -> Enriched {
+    Enriched {
+        community: test.community,
+        set: set.to_owned(),
+        community_size: test.community_size,
+        set_size: test.set_size,
+        overlap: test.overlap,
+        expected: test.expected,
+        p: test.log_p.exp(),
+        adjusted_p: test.adjusted_p,
+        rejected: test.rejected,
+    }
 }

@@ -65,7 +65,8 @@ pub(super) fn load(args: &InputArgs, kind: InputKind, defaults: Defaults) -> Res
         confounds: None,
         preparation,
         n: if let EffectiveN::Given(n) = preparation.effective_n { Some(n) } else { args.n },
-        may_need_repair: !kind.is_test_results(),
+        // Pair by pair, an indefinite matrix serves as it is.
+        may_need_repair: !defaults.is_pairwise || preparation.remove_components > 0,
         dependence: OnceLock::new(),
         account,
     })

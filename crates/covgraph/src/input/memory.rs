@@ -21,6 +21,11 @@ pub(super) fn limit() -> u64 {
     FLAG.get().copied().flatten().or_else(available).unwrap_or(ASSUMED)
 }
 
+/// The same, for work whose size is known only as it goes.
+pub fn spare_memory() -> f64 {
+    limit() as f64
+}
+
 /// The least of the machine's free memory, the container's limit and `ulimit -v`.
 fn available() -> Option<u64> {
     let number_after = |path: &str, label: &str| {
