@@ -278,6 +278,18 @@ fn extreme_values_give_finite_scores_and_noise_gives_almost_no_edge() {
 }
 
 #[test]
+fn noise_passes_as_many_pairs_as_are_expected_by_chance() {
+    let noise = normal_matrix(&mut stream(10, 0), 1000, 1000);
+    let z = Mat::from_fn(1000, 1000, |a, b| noise[(a.min(b), a.max(b))]);
+    let p_values = Mat::from_fn(1000, 1000, |a, b| Normal::standard().sf(z[(a, b)]));
+    for measure in [Measure::Z(z.as_ref()), Measure::PValues(p_values.as_ref())] {
+        let fit = Associations::default().fit(measure).unwrap();
+        let (found, expected) = (fit.graph().edge_count() as f64, fit.chance_edges());
+        assert!((found - expected).abs() < 3.0 * expected.sqrt(), "{found} {expected}");
+    }
+}
+
+#[test]
 fn unusable_input_a_full_graph_and_cancelling_are_errors() {
     let fit = |measure| Associations::default().fit(measure).unwrap_err();
     let table = factor_table(6, (20, 12, 2), 1.0, 0.0);

@@ -113,7 +113,8 @@ fn extreme_statistics_give_finite_edges() {
 #[test]
 fn noise_and_a_network_without_edges_give_a_result() {
     let dir = Scratch::new();
-    assert!(density(&dir.json(["associations", &data("hard/wide-noise.csv")])) < 0.01);
+    let noise = dir.json(["associations", &data("hard/wide-noise.csv")]);
+    assert!(density(&noise) < 0.01 && warning(&noise, "chance-edges").is_some());
     dir.write("z.csv", csv(12, 12, |_, _| 0.1));
     for grouping in ["--k=3", "--k-rule=histogram", "--k-rule=le-levina"] {
         let result = dir.json(["associations", "z.csv", "--input-kind=z", grouping, "--out=out"]);

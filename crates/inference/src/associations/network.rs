@@ -109,12 +109,13 @@ impl Associations {
         }?;
         let is_residual = adjustment.is_some_and(|adjustment| adjustment.removed_share.is_some())
             || matches!(measure, Measure::Sample(sample) if sample.preparation().remove_components > 0);
-        let Network { graph, z, priors } = network;
+        let Network { graph, z, priors, one_sided } = network;
         Ok(AssociationsFit {
             graph,
             z,
             priors,
             adjustment,
+            one_sided,
             weights_are_correlations: matches!(measure, Measure::Sample(_) | Measure::Correlation(..)),
             ignores_negative_edges: match self.negative_edges {
                 NegativeEdges::Auto => is_residual,

@@ -5,6 +5,7 @@ use linalg_core::{Edge, Error, Graph, Observer, Silent};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::normal::cumulative;
 use super::prior::LaplacePrior;
 use super::remedy::Adjustment;
 
@@ -16,6 +17,7 @@ pub struct AssociationsFit {
     pub(super) z: Vec<f64>,
     pub(super) priors: Vec<LaplacePrior>,
     pub(super) adjustment: Option<Adjustment>,
+    pub(super) one_sided: bool,
     pub(super) weights_are_correlations: bool,
     pub(super) ignores_negative_edges: bool,
 }
@@ -57,6 +59,16 @@ impl AssociationsFit {
             scores.par_extend(batch.par_iter().zip(z).map(score));
         }
         scores
+    }
+
+    /// How many pairs these thresholds would let through if every z-score came from the null.
+    pub fn chance_edges(&self) -> f64 {
+        let mut thresholds: Vec<f64> = self.priors.iter().map(LaplacePrior::threshold).collect();
+        thresholds.sort_by(f64::total_cmp);
+        // A threshold decides its variable's pairs with all that have a lower one.
+        let one_tail: f64 =
+            thresholds.iter().enumerate().map(|(lower, t)| lower as f64 * cumulative(-t)).sum();
+        if self.one_sided { one_tail } else { 2.0 * one_tail }
     }
 
     /// The remedy that was applied, if one was needed and allowed.

@@ -21,6 +21,7 @@ pub(super) struct Network {
     /// One for each edge.
     pub z: Vec<f64>,
     pub priors: Vec<LaplacePrior>,
+    pub one_sided: bool,
 }
 
 pub(super) fn threshold(
@@ -66,7 +67,7 @@ pub(super) fn threshold(
         standardization.z(std::mem::replace(value, pairs.weight(*a as usize, *b as usize, *value)))
     };
     let z = edges.par_iter_mut().map(weigh).collect();
-    Ok(Network { graph: Graph::from_packed(p, edges), z, priors })
+    Ok(Network { graph: Graph::from_packed(p, edges), z, priors, one_sided: standardization.one_sided })
 }
 
 struct Row {

@@ -47,7 +47,10 @@ pub(super) fn of_priors(fit: &AssociationsFit, options: &Associations, document:
     let null_scale = fit.adjustment().map_or(1.0, |adjustment| adjustment.null_scale);
     let [least, median, most] = [0, p / 2, p - 1].map(|rank| number(null_scale * thresholds[rank]));
     let range = if least == most { least } else { format!("{least} to {most}, median {median}") };
-    document.say("Thresholds", format!("|z| above {range}"));
+    let (edges, chance) = (fit.graph().edge_count(), fit.chance_edges());
+    let by_chance = count(chance.round() as usize, "pair");
+    document.say("Thresholds", format!("|z| above {range}; noise would pass {by_chance}"));
+    document.add("chance_edges", chance);
 
     let lax = thresholds.partition_point(|&threshold| threshold < LAX_THRESHOLD);
     if let Some(adjustment) = fit.adjustment() {
@@ -65,8 +68,14 @@ pub(super) fn of_priors(fit: &AssociationsFit, options: &Associations, document:
             percent(fit.graph().density())
         );
         document.warn("dense-graph", message);
+    } else if edges > 0 && 3.0 * chance > edges as f64 {
+        let found = count(edges, "edge");
+        let message = format!(
+            "the network has {found}, and noise alone would give about {chance:.0}, so many may be chance"
+        );
+        document.warn("chance-edges", message);
     }
-    if fit.graph().edge_count() == 0 {
+    if edges == 0 {
         let reference = if null_scale > 1.0 { "the others" } else { "noise" };
         document
             .warn("no-edges", format!("no pair stands out from {reference}, so there are no communities"));
