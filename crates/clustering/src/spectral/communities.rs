@@ -1,5 +1,7 @@
 //! Plain and regularised spectral clustering of a sparse graph.
 
+use std::borrow::Cow;
+
 use faer::{Mat, MatRef};
 use linalg_core::internal::{
     Adjacency, BlockEigen, DEFAULT_SEED, EdgeWeights, GraphOperator, check_at_least, check_k,
@@ -132,6 +134,16 @@ impl Spectral {
 
     /// [`fit`](Self::fit) with progress and cancellation.
     pub fn fit_observed(&self, graph: &Graph, observer: &dyn Observer) -> Result<SpectralFit, Error> {
+        self.fit_releasing(Cow::Borrowed(graph), observer)
+    }
+
+    /// Frees an owned graph before the eigensolver takes its memory.
+    #[doc(hidden)]
+    pub fn fit_releasing(
+        &self,
+        graph: Cow<'_, Graph>,
+        observer: &dyn Observer,
+    ) -> Result<SpectralFit, Error> {
         let size = graph.node_count();
         check_at_least("nodes", 1, size)?;
         check_k(self.k.unwrap_or(1), size)?;
@@ -139,9 +151,10 @@ impl Spectral {
         if let Regularization::Given(tau) = self.regularization {
             check_non_negative("regularization", tau)?;
         }
-        let adjacency = Adjacency::new(graph);
+        let adjacency = Adjacency::new(&graph);
         let degree = |node: usize| adjacency.row(node).0.len();
         let components = Partition::from(graph.components());
+        drop(graph);
         let convergence = Convergence::new(Stop::Converged, 0, 0.0);
         let mut placement = Placement { labels: vec![None; size], sizes: Vec::new(), convergence };
         if let Some(k) = self.k {

@@ -1,5 +1,7 @@
 //! A fitted network of associations.
 
+use std::borrow::Cow;
+
 use clustering::{Spectral, SpectralFit};
 use linalg_core::{Edge, Error, Graph, Observer, Silent};
 use rayon::prelude::*;
@@ -100,6 +102,9 @@ impl AssociationsFit {
         }
         let positive =
             self.graph.edges().filter(|e| e.weight > 0.0).map(|e| (e.a as u32, e.b as u32, e.weight));
-        spectral.fit_observed(&Graph::from_packed(self.graph.node_count(), positive.collect()), observer)
+        spectral.fit_releasing(
+            Cow::Owned(Graph::from_packed(self.graph.node_count(), positive.collect())),
+            observer,
+        )
     }
 }
