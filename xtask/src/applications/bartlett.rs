@@ -5,7 +5,10 @@ use std::path::Path;
 
 use anyhow::Result;
 use clustering::{Agreement, HistogramBandwidth, Partition, Spectral};
-use inference::{Associations, AssociationsFit, Enrichment, Measure, Remedy, Sample};
+use inference::{
+    Associations, AssociationsFit, CorrelationKind, Diagnostics, Enrichment, Measure, Preparation, Remedy,
+    Sample,
+};
 use linalg_core::internal::{DEFAULT_SEED, permutation, stream};
 
 use crate::data::DataFolder;
@@ -31,8 +34,13 @@ pub fn run(data: &DataFolder, _out: &Path) -> Result<String> {
     let (mut networks, mut groupings) = (Vec::new(), Vec::new());
     for (name, kind) in DATA_SETS {
         let (table, known) = (data.table(name)?, Partition::from(data.groups(name)?.labels));
+        let sample = Sample::new(table.as_ref());
         let (measure, measure_name) = match kind {
-            Kind::Correlation => (Measure::Sample(Sample::new(table.as_ref())), "correlation"),
+            Kind::Correlation if Diagnostics::of(&sample)?.has_heavy_tails() => {
+                let scores = sample.prepared_by(Preparation::new(CorrelationKind::NormalScores));
+                (Measure::Sample(scores), "correlation of normal scores")
+            }
+            Kind::Correlation => (Measure::Sample(sample), "correlation"),
             Kind::Overlap => (Measure::Overlap(table.as_ref()), "overlap"),
         };
         let mut plain = Associations::default();

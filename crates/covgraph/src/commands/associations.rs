@@ -91,7 +91,9 @@ fn laplace_scale(text: &str) -> Result<LaplaceScale, &'static str> {
 
 pub fn run(args: &Args, context: &Context) -> Result<Document, Failure> {
     args.refuse_unused_flags()?;
-    let input = context.timed("read", || input::load(&args.input, Defaults::ASSOCIATIONS))?;
+    let resists_outliers = args.measure != Some(MeasureFlag::Overlap);
+    let defaults = Defaults { resists_outliers, ..Defaults::ASSOCIATIONS };
+    let input = context.timed("read", || input::load(&args.input, defaults))?;
     let p = input.names().len();
     args.k.map_or(Ok(()), |k| check_k(k, p))?;
     if p < 3 {

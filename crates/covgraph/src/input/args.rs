@@ -179,7 +179,7 @@ impl Defaults {
         is_pairwise: false,
     };
     pub const COVARIANCE: Self = Self { resists_outliers: false, standardize: false, ..Self::CORRELATION };
-    pub const ASSOCIATIONS: Self = Self { resists_outliers: false, is_pairwise: true, ..Self::CORRELATION };
+    pub const ASSOCIATIONS: Self = Self { is_pairwise: true, ..Self::CORRELATION };
 }
 
 impl InputArgs {

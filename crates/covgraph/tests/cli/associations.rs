@@ -73,6 +73,13 @@ fn a_common_factor_is_removed_by_default_and_warned_of_without_the_remedy() {
 }
 
 #[test]
+fn one_wild_row_does_not_pass_for_a_common_factor() {
+    let result = Scratch::new().json(["associations", &data("hard/one-bad-row.csv")]);
+    assert!(result["settings"]["correlation"] == "normal-scores" && result.get("adjustment").is_none());
+    assert!(warning(&result, "wild-row").is_some() && warning(&result, "chance-edges").is_some());
+}
+
+#[test]
 fn overlaps_give_positive_edges_and_take_only_zeros_and_ones() {
     let (dir, latent) = (Scratch::new(), factors(0.0));
     dir.write("x.csv", csv(150, 61, |i, j| f64::from(j < 60 && latent(i, j) > 0.5)));
