@@ -1,9 +1,11 @@
 //! A test and an interval for every edge of a graph between variables, cluster averages or latent variables.
 
 mod clusters;
+mod gaps;
 mod problem;
 mod result;
 mod statistics;
+mod tails;
 mod tuning;
 
 use clustering::Partition;
@@ -116,6 +118,9 @@ impl Default for OneStep {
 }
 
 impl OneStep {
+    /// The smallest sample size that can be tested.
+    pub const FEWEST_ROWS: f64 = 4.0;
+
     /// Tests every pair of nodes, choosing by cross-validation the penalties that are not given.
     pub fn fit(&self, sample: &Sample<'_>, nodes: Nodes<'_>) -> Result<OneStepFit, Error> {
         self.fit_observed(sample, nodes, &Silent)
@@ -166,7 +171,8 @@ impl OneStep {
             [("lambda", self.lambda, 1.0), ("dantzig_lambda", self.dantzig_lambda, dantzig_bound)]
         {
             let lambda = lambda.unwrap_or(0.0);
-            require((0.0..bound).contains(&lambda), name, format!("at least 0 and below {bound}"), lambda)?;
+            let expected = if bound.is_finite() { "at least 0 and below 1" } else { "finite and at least 0" };
+            require((0.0..bound).contains(&lambda), name, expected, lambda)?;
         }
         Ok(())
     }

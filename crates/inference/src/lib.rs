@@ -1,4 +1,27 @@
 //! Tests, intervals and empirical-Bayes networks for the edges of a graph.
+//!
+//! - [`OneStep`] tests each pair for direct dependence and gives it a confidence interval. The [`Nodes`] are
+//!   variables, cluster averages, or the latent variables behind clusters.
+//! - [`Procedure`] corrects any p-values for their number.
+//! - Empirical-Bayes networks link the pairs that are associated at all, among very many variables, and
+//!   enrichment tests compare communities with known sets.
+//!
+//! ```
+//! use inference::{Nodes, OneStep, Partition, faer::Mat};
+//!
+//! // Three latent variables in a chain, each measured four times with noise.
+//! let clusters = Partition::from_labels((0..12).map(|a| a / 4));
+//! let covariance = Mat::from_fn(12, 12, |a, b| {
+//!     0.6_f64.powi((a / 4).abs_diff(b / 4) as i32) + if a == b { 0.5 } else { 0.0 }
+//! });
+//! let fit = OneStep::default().fit_matrix(covariance.as_ref(), 500.0, Nodes::Latent(&clusters))?;
+//! let edges: Vec<_> = fit.graph().edges().map(|edge| (edge.a, edge.b)).collect();
+//! assert_eq!(edges, [(0, 1), (1, 2)]);
+//!
+//! let ends = fit.tests()[1];
+//! assert!(ends.precision_lower < 0.0 && 0.0 < ends.precision_upper);
+//! # Ok::<(), inference::Error>(())
+//! ```
 
 mod associations;
 mod edge_tests;

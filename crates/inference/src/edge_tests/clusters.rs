@@ -13,14 +13,16 @@ use serde::{Deserialize, Serialize};
 pub struct ClusterMoments {
     #[serde(with = "linalg_core::internal::matrix_rows")]
     average: Mat<f64>,
+    variances: Vec<f64>,
     noise: Vec<f64>,
     partition: Partition,
     flipped: Vec<usize>,
 }
 
-/// One cluster's members with their signs, and their noise variances.
+/// One cluster's members with their signs, their variances and those of their noise.
 struct Cluster {
     members: Vec<(usize, f64)>,
+    variances: Vec<f64>,
     noise: Vec<f64>,
 }
 
@@ -65,25 +67,32 @@ impl ClusterMoments {
 
     fn collect(average: Mat<f64>, clusters: &[Cluster], partition: &Partition) -> Self {
         let (mut noise, mut flipped) = (vec![0.0; partition.len()], Vec::new());
+        let mut variances = noise.clone();
         for cluster in clusters {
-            for (&(a, sign), &variance) in cluster.members.iter().zip(&cluster.noise) {
-                noise[a] = variance;
+            for (place, &(a, sign)) in cluster.members.iter().enumerate() {
+                (variances[a], noise[a]) = (cluster.variances[place], cluster.noise[place]);
                 flipped.extend((sign < 0.0).then_some(a));
             }
         }
         flipped.sort_unstable();
-        Self { average, noise, partition: partition.clone(), flipped }
+        Self { average, variances, noise, partition: partition.clone(), flipped }
+    }
+
+    /// Each cluster's members, with −1 for those that were flipped and 1 for the others.
+    pub(super) fn signed_members(&self) -> Vec<Vec<(usize, f64)>> {
+        let signed = |a| (a, if self.flipped.binary_search(&a).is_ok() { -1.0 } else { 1.0 });
+        self.partition.groups().into_iter().map(|members| members.into_iter().map(signed).collect()).collect()
     }
 
     /// Each row's cluster averages, and its own estimate of their noise variances.
     pub(super) fn average_rows(&self, scores: &Mat<f64>) -> (Mat<f64>, Mat<f64>) {
         let mut averages = Mat::zeros(scores.nrows(), self.partition.k());
         let mut noise = averages.clone();
-        for (k, members) in self.partition.groups().iter().enumerate() {
+        for (k, members) in self.signed_members().iter().enumerate() {
             let (average, noise) = (averages.col_as_slice_mut(k), noise.col_as_slice_mut(k));
             let share = (members.len() as f64).recip();
-            for a in members {
-                let signed = if self.flipped.binary_search(a).is_ok() { -share } else { share };
+            for (a, sign) in members {
+                let signed = sign * share;
                 for ((average, square), x) in average.iter_mut().zip(&mut *noise).zip(scores.col_as_slice(*a))
                 {
                     *average += signed * x;
@@ -112,6 +121,11 @@ impl ClusterMoments {
     /// Ŝ, the covariance of the cluster averages.
     pub fn average_covariance(&self) -> MatRef<'_, f64> {
         self.average.as_ref()
+    }
+
+    /// Each variable's variance.
+    pub fn variances(&self) -> &[f64] {
+        &self.variances
     }
 
     /// Γ̂: each variable's variance less its mean covariance with the rest of its cluster. It can be
@@ -163,6 +177,7 @@ fn orient(
         let noise =
             |a| if size == 1 { 0.0 } else { block[(a, a)] - support(&block, &signs, a) / (size - 1) as f64 };
         Ok(Cluster {
+            variances: (0..size).map(|a| block[(a, a)]).collect(),
             noise: (0..size).map(noise).collect(),
             members: members.into_iter().zip(signs).collect(),
         })

@@ -5,9 +5,10 @@ use graph_est::internal::SimplexMatrix;
 use linalg_core::internal::{
     Cholesky, SymmetricEigen, check_at_least, check_covariance, gram, require, select_rows, to_correlation,
 };
-use linalg_core::{CorrelationKind, Error, Sample};
+use linalg_core::{CorrelationKind, Error, MissingValues, Sample};
 
 use super::clusters::ClusterMoments;
+use super::gaps::Gaps;
 use super::{Nodes, OneStep};
 
 /// What the eigenvalues of an indefinite matrix are raised to, as in the authors' program; times the
@@ -24,6 +25,9 @@ pub(super) struct Problem {
     pub matrix: SimplexMatrix,
     pub scales: Vec<f64>,
     pub n: f64,
+    pub gaps: Option<Gaps>,
+    /// The scaled nodes' rows, if there were data.
+    pub rows: Option<Mat<f64>>,
     pub moments: Option<ClusterMoments>,
     pub is_latent: bool,
     /// The smallest eigenvalue of the scaled matrix, if that had to be repaired.
@@ -60,8 +64,8 @@ impl Problem {
 
     pub fn of_sample(options: &OneStep, sample: &Sample<'_>, nodes: Nodes<'_>) -> Result<Self, Error> {
         let scores = sample.scores()?;
-        let scores_suffice =
-            sample.preparation().correlation == CorrelationKind::Pearson && sample.data().is_all_finite();
+        let (preparation, is_complete) = (sample.preparation(), sample.data().is_all_finite());
+        let scores_suffice = preparation.correlation == CorrelationKind::Pearson && is_complete;
         let mut problem = match nodes {
             Nodes::Averages(partition) | Nodes::Latent(partition) if scores_suffice => {
                 let moments = ClusterMoments::of_rows(&scores, partition, options.flip)?;
@@ -69,18 +73,29 @@ impl Problem {
             }
             _ => {
                 let dependence = sample.dependence()?;
-                Self::of_matrix(options, dependence.matrix(), dependence.n(), nodes)?
+                let (matrix, n) = (dependence.matrix(), dependence.n());
+                let mut problem = Self::of_matrix(options, matrix, n, nodes)?;
+                if !is_complete && preparation.missing == MissingValues::Pairs {
+                    problem.gaps =
+                        Some(Gaps::new(sample.data(), matrix, n, problem.moments.as_ref(), &problem.scales));
+                }
+                problem
             }
         };
-        if options.cross_validates() && scores.nrows() >= options.folds.saturating_mul(2) {
-            problem.folds =
-                Some(match problem.moments.as_ref().map(|moments| moments.average_rows(&scores)) {
-                    Some((averages, noise)) => {
-                        problem.split(&averages, problem.is_latent.then_some(&noise), options.folds)
-                    }
-                    None => problem.split(&scores, None, options.folds),
-                });
+        let (mut rows, noise) = match &problem.moments {
+            Some(moments) => {
+                let (averages, noise) = moments.average_rows(&scores);
+                (averages, problem.is_latent.then_some(noise))
+            }
+            None => (scores, None),
+        };
+        if options.cross_validates() && rows.nrows() >= options.folds.saturating_mul(2) {
+            problem.folds = Some(problem.split(&rows, noise.as_ref(), options.folds));
         }
+        for (node, scale) in problem.scales.iter().enumerate() {
+            rows.col_as_slice_mut(node).iter_mut().for_each(|value| *value /= scale);
+        }
+        problem.rows = Some(rows);
         Ok(problem)
     }
 
@@ -113,13 +128,28 @@ impl Problem {
         is_latent: bool,
     ) -> Result<Self, Error> {
         check_at_least(if moments.is_some() { "clusters" } else { "variables" }, 2, matrix.ncols())?;
-        require(n >= 4.0 && n.is_finite(), "n", "at least 4", n)?;
+        require(
+            n >= OneStep::FEWEST_ROWS && n.is_finite(),
+            "n",
+            format!("at least {}", OneStep::FEWEST_ROWS),
+            n,
+        )?;
         let scales =
             if options.keeps_scale() { vec![1.0; matrix.ncols()] } else { to_correlation(&mut matrix)? };
         let floor = EIGENVALUE_FLOOR * (0..matrix.ncols()).fold(1.0, |least, k| matrix[(k, k)].min(least));
         let repaired_eigenvalue = raise_eigenvalues(&mut matrix, floor)?;
         let matrix = SimplexMatrix::new(matrix.as_ref());
-        Ok(Self { matrix, scales, n, moments, is_latent, repaired_eigenvalue, folds: None })
+        Ok(Self {
+            matrix,
+            scales,
+            n,
+            gaps: None,
+            rows: None,
+            moments,
+            is_latent,
+            repaired_eigenvalue,
+            folds: None,
+        })
     }
 
     pub fn size(&self) -> usize {

@@ -4,11 +4,11 @@ use linalg_core::internal::check_fraction;
 use linalg_core::{Convergence, Error, Graph};
 use serde::{Deserialize, Serialize};
 
-use super::OneStep;
 use super::clusters::ClusterMoments;
 use super::problem::Problem;
 use super::statistics::Estimates;
 use super::tuning::Solutions;
+use super::{OneStep, tails};
 use crate::Procedure;
 use crate::internal::{critical_z, two_sided_p};
 
@@ -63,7 +63,7 @@ pub enum PenaltyRule {
 pub struct Penalties {
     pub(super) rule: PenaltyRule,
     pub(super) values: Vec<f64>,
-    pub(super) capped: Vec<usize>,
+    pub(super) dense: Vec<usize>,
 }
 
 impl Penalties {
@@ -77,9 +77,17 @@ impl Penalties {
         &self.values
     }
 
-    /// The nodes whose path was ended early because its solution had grown dense. Their tests may be biased.
-    pub fn capped(&self) -> &[usize] {
-        &self.capped
+    /// The middle one of [`Penalties::values`].
+    pub fn median(&self) -> f64 {
+        let mut sorted = self.values.clone();
+        sorted.sort_by(f64::total_cmp);
+        sorted.get(sorted.len() / 2).copied().unwrap_or(0.0)
+    }
+
+    /// The nodes whose tests may be biased by a dense solution: one that ended the search for a penalty, or
+    /// that a given penalty left with a coefficient for every other row.
+    pub fn dense(&self) -> &[usize] {
+        &self.dense
     }
 }
 
@@ -95,6 +103,7 @@ pub struct OneStepFit {
     moments: Option<ClusterMoments>,
     repaired_eigenvalue: Option<f64>,
     replaced_diagonals: Vec<usize>,
+    heavy_tails: Option<f64>,
     convergence: Convergence,
 }
 
@@ -141,6 +150,7 @@ impl OneStepFit {
             moments: problem.moments.clone(),
             repaired_eigenvalue: problem.repaired_eigenvalue,
             replaced_diagonals,
+            heavy_tails: problem.rows.as_ref().and_then(|table| tails::inflation(table, &rows.vectors)),
             convergence: columns
                 .map_or(rows.convergence, |columns| columns.convergence.and(rows.convergence)),
         };
@@ -212,6 +222,12 @@ impl OneStepFit {
     /// The nodes whose CLIME diagonal was not positive. The inverse of their residual variance stood in.
     pub fn replaced_diagonals(&self) -> &[usize] {
         &self.replaced_diagonals
+    }
+
+    /// If the rows have clearly heavier tails than Gaussian ones, about how many times too small that makes
+    /// the variances. Dividing the sample size by it is the remedy.
+    pub fn heavy_tails(&self) -> Option<f64> {
+        self.heavy_tails
     }
 
     /// The most pivots of any node's final program, and its largest constraint excess or duality gap.

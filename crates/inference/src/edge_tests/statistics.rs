@@ -90,7 +90,8 @@ pub(super) fn printed(problem: &Problem, rows: &[Sparse], columns: &[Sparse]) ->
         let values = one_step_row(&problem.matrix, t, row, initial[t], columns);
         let pair = |k: usize| {
             let variance = entry(&columns[k], t).powi(2) + initial[t] * initial[k];
-            Estimate { value: values[k], standard_error: (variance / problem.n).sqrt() }
+            let n = problem.gaps.as_ref().map_or(problem.n, |gaps| gaps.shared_rows(t, k).max(1.0));
+            Estimate { value: values[k], standard_error: (variance / n).sqrt() }
         };
         ((t + 1..rows.len()).map(pair).collect(), if values[t] > 0.0 { values[t] } else { initial[t] })
     };
@@ -108,9 +109,9 @@ struct Noise {
 pub(super) fn corrected(problem: &Problem, rows: &[Sparse]) -> Result<Estimates, Error> {
     let (size, n) = (problem.size(), problem.n);
     let variances = residual_variances(problem, rows)?;
-    let degrees_of_freedom = |spent: usize| (n - 1.0 - spent as f64).max(1.0);
+    let degrees_of_freedom = |n: f64, spent: usize| (n - 1.0 - spent as f64).max(1.0);
     let diagonal: Vec<f64> =
-        rows.iter().zip(&variances).map(|(row, v)| degrees_of_freedom(row.len()) / (n * v)).collect();
+        rows.iter().zip(&variances).map(|(row, v)| degrees_of_freedom(n, row.len()) / (n * v)).collect();
     let deviations: Vec<f64> = variances.iter().map(|variance| variance.sqrt()).collect();
     // Column t turns the nodes into t's residual, scaled to unit variance.
     let mut residuals = Mat::zeros(size, size);
@@ -127,17 +128,31 @@ pub(super) fn corrected(problem: &Problem, rows: &[Sparse]) -> Result<Estimates,
             .collect(),
         estimation_factors: moments.noise_estimation_factors(),
     });
+    let gap_variances: Vec<f64> = problem.gaps.as_ref().map_or_else(Vec::new, |gaps| {
+        (0..size).map(|t| residual_variance(&gaps.noise, t, &rows[t]) / variances[t]).collect()
+    });
     let of_node = |(t, row): (usize, &Sparse)| {
         let covariances = residual_covariances(&problem.matrix, t, row);
+        let gaps = problem.gaps.as_ref().map(|gaps| (gaps, residual_covariances(&gaps.noise, t, row)));
         let own = residuals.col_as_slice(t);
         let pair = |k: usize| {
-            let correlation =
-                (covariances[k] - sparse_dot(&rows[k], &covariances)) / (deviations[t] * deviations[k]);
-            let plane = Plane::new([own, residuals.col_as_slice(k)], [t, k], correlation);
+            let between =
+                |with: &[f64]| (with[k] - sparse_dot(&rows[k], with)) / (deviations[t] * deviations[k]);
+            let plane = Plane::new([own, residuals.col_as_slice(k)], [t, k], between(&covariances));
             // Only regressors that both residuals have lost make their correlation vary more.
-            let shared = rows[k].iter().filter(|&&(j, _)| j != t && own[j] != 0.0).count();
+            let spent = rows[k].iter().filter(|&&(j, _)| j != t && own[j] != 0.0).count();
+            let complete = plane.relative_variance(noise.as_ref(), [0.0; 3]);
+            let variance = match &gaps {
+                None => complete / degrees_of_freedom(n, spent),
+                Some((gaps, with)) => {
+                    let added = [gap_variances[t], gap_variances[k], between(with)];
+                    let excess = plane.relative_variance(noise.as_ref(), added) - complete;
+                    let noisy = complete + gaps.excess_of_correlations([t, k], plane.block, excess);
+                    (noisy / degrees_of_freedom(gaps.rows_with_noise(t, k), spent))
+                        .max(complete / degrees_of_freedom(gaps.shared_rows(t, k), spent))
+                }
+            };
             let scale = (diagonal[t] * diagonal[k]).sqrt();
-            let variance = plane.relative_variance(noise.as_ref()) / degrees_of_freedom(shared);
             Estimate { value: scale * plane.relative_entry(), standard_error: scale * variance.sqrt() }
         };
         (t + 1..size).map(pair).collect()
@@ -170,18 +185,25 @@ impl<'a> Plane<'a> {
         (self.block[2] / (self.block[0] * self.block[1]).sqrt()).clamp(-1.0, 1.0)
     }
 
-    /// The variance of `√n Θ_tk`, over `Θ_tt Θ_kk`.
-    fn relative_variance(&self, noise: Option<&Noise>) -> f64 {
-        let without_noise = 1.0 + self.relative_entry().powi(2);
-        let Some(noise) = noise else { return without_noise };
-        let ([mut tt, mut kk, mut tk], mut estimation) = (self.block, 0.0);
-        for (j, (variance, factor)) in noise.variances.iter().zip(&noise.estimation_factors).enumerate() {
+    /// The variance of `√n Θ_tk`, over `Θ_tt Θ_kk`. `gaps` has the variances and the covariance that missing
+    /// values add to the two residuals.
+    fn relative_variance(&self, noise: Option<&Noise>, gaps: [f64; 3]) -> f64 {
+        let with_gaps = |entry: usize, a: usize, b: usize| {
+            let ([x, y], [u, v]) = (self.columns[a], self.columns[b]);
+            self.block[entry] + x * u * gaps[0] + y * v * gaps[1] + (x * v + y * u) * gaps[2]
+        };
+        let (mut tt, mut kk, mut tk) = (with_gaps(0, 0, 0), with_gaps(1, 1, 1), with_gaps(2, 0, 1));
+        let mut estimation = 0.0;
+        let clusters =
+            noise.into_iter().flat_map(|noise| noise.variances.iter().zip(&noise.estimation_factors));
+        for (j, (variance, factor)) in clusters.enumerate() {
             let [t, k] = self.columns.map(|[x, y]| x * self.residuals[0][j] + y * self.residuals[1][j]);
             tt += variance * t * t;
             kk += variance * k * k;
             tk += variance * t * k;
             estimation += factor * (variance * t * k).powi(2);
         }
+        let without_noise = 1.0 + self.relative_entry().powi(2);
         // Noise can only add variance; the bound guards against rounding.
         ((tt * kk + tk * tk + estimation) / (self.block[0] * self.block[1])).max(without_noise)
     }

@@ -35,7 +35,7 @@ struct End {
     vector: Sparse,
     lambda: f64,
     halt: Option<Halt>,
-    is_capped: bool,
+    is_dense: bool,
     convergence: Convergence,
 }
 
@@ -84,7 +84,13 @@ impl Tuner<'_> {
                 self.problem.inverse().ok_or_else(|| Error::NoSolution { reason: reason.into() })?;
             return Ok(self.read_off(&inverse, PenaltyRule::Given));
         }
-        let ends = self.for_all(|node| self.end_at(node, lambda, false))?;
+        let ends = self.for_all(|node| {
+            let end = self.end_at(node, lambda, false);
+            End {
+                is_dense: !self.has_rows_to_spare() && end.vector.len() as f64 >= self.problem.n / 2.0,
+                ..end
+            }
+        })?;
         let infeasible: Vec<usize> =
             (0..ends.len()).filter(|&k| ends[k].halt == Some(Halt::Infeasible)).collect();
         if let Some(least) = infeasible.iter().map(|&k| ends[k].lambda).reduce(f64::max) {
@@ -112,11 +118,10 @@ impl Tuner<'_> {
             (0..PANEL_SIZE).map(|i| ranked[(2 * i + 1) * ranked.len() / (2 * PANEL_SIZE)].1).collect();
         let mut choices = self.for_each("cross-validation", panel, |node| {
             let end = self.cross_validate(folds, node);
-            (end.lambda / self.spread(node, &end.vector), end.is_capped)
+            (end.lambda / self.spread(node, &end.vector), end.is_dense)
         })?;
-        let wants_dense = 2 * choices.iter().filter(|(_, is_capped)| *is_capped).count() > PANEL_SIZE;
-        let has_rows_to_spare = self.problem.n >= 1.25 * matrix.size() as f64;
-        if let Some(unpenalized) = self.unpenalized_if(wants_dense && has_rows_to_spare) {
+        let wants_dense = 2 * choices.iter().filter(|(_, is_dense)| *is_dense).count() > PANEL_SIZE;
+        if let Some(unpenalized) = self.unpenalized_if(wants_dense && self.has_rows_to_spare()) {
             return Ok(unpenalized);
         }
         choices.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -156,7 +161,7 @@ impl Tuner<'_> {
             };
             let residual = (dot(column, self.problem.matrix.column(node)) - 1.0).abs();
             let convergence = Convergence::new(Stop::Converged, 0, residual);
-            End { vector, lambda: 0.0, halt: None, is_capped: false, convergence }
+            End { vector, lambda: 0.0, halt: None, is_dense: false, convergence }
         };
         gather((0..inverse.ncols()).map(end).collect(), rule)
     }
@@ -164,7 +169,7 @@ impl Tuner<'_> {
     /// Descends on all folds in step, until the held-out loss has stopped falling.
     fn cross_validate(&self, folds: &Folds, node: usize) -> End {
         let mut paths: Vec<_> = folds.training.iter().map(|(matrix, _)| self.path(matrix, node)).collect();
-        let (mut best, mut least_loss, mut worse, mut is_capped) = (None, f64::INFINITY, 0, false);
+        let (mut best, mut least_loss, mut worse, mut is_dense) = (None, f64::INFINITY, 0, false);
         for lambda in self.penalties() {
             best.get_or_insert(lambda);
             if paths.iter_mut().any(|path| path.descend_to(lambda).is_err()) {
@@ -180,14 +185,14 @@ impl Tuner<'_> {
                 worse += 1;
             }
             if paths.iter().any(|path| path.support().len() >= self.most_coefficients()) {
-                is_capped = worse == 0;
+                is_dense = worse == 0;
                 break;
             }
             if worse == self.patience {
                 break;
             }
         }
-        self.end_at(node, best.unwrap_or(1.0), is_capped)
+        self.end_at(node, best.unwrap_or(1.0), is_dense)
     }
 
     /// `½ βᵀMβ − β_k` for a column; for a row, half its residual variance, less a constant.
@@ -211,33 +216,38 @@ impl Tuner<'_> {
         }
     }
 
-    fn end_at(&self, node: usize, lambda: f64, is_capped: bool) -> End {
+    fn end_at(&self, node: usize, lambda: f64, is_dense: bool) -> End {
         let mut path = self.path(&self.problem.matrix, node);
         let halt = path.descend_to(lambda).err();
-        End::new(&path, lambda, halt, is_capped)
+        End::new(&path, lambda, halt, is_dense)
     }
 
     /// Descends to the penalty on the grid that is nearest to `ratio` times the node's spread.
     fn end_in_proportion(&self, node: usize, ratio: f64) -> End {
         let half_step = (1.0_f64 / 6.0).exp2();
         let mut path = self.path(&self.problem.matrix, node);
-        let (mut reached, mut halt, mut is_capped) = (1.0, None, false);
+        let (mut reached, mut halt, mut is_dense) = (1.0, None, false);
         for lambda in self.penalties() {
             (reached, halt) = (lambda, path.descend_to(lambda).err());
             if halt.is_some() || lambda <= half_step * ratio * self.spread(node, &path.entries()) {
                 break;
             }
-            is_capped = path.support().len() >= self.most_coefficients();
-            if is_capped {
+            is_dense = path.support().len() >= self.most_coefficients();
+            if is_dense {
                 break;
             }
         }
-        End::new(&path, reached, halt, is_capped)
+        End::new(&path, reached, halt, is_dense)
     }
 
     /// The grid, without the 1 at which a CLIME column is zero.
     fn penalties(&self) -> impl Iterator<Item = f64> {
         grid().skip(usize::from(self.program == Program::ClimeColumn))
+    }
+
+    /// Whether a regression on all the other nodes leaves enough degrees of freedom to test with.
+    fn has_rows_to_spare(&self) -> bool {
+        self.problem.n >= 1.25 * self.problem.size() as f64
     }
 
     fn most_coefficients(&self) -> usize {
@@ -274,10 +284,10 @@ impl Tuner<'_> {
 }
 
 impl End {
-    fn new(path: &SimplexPath<'_>, asked: f64, halt: Option<Halt>, is_capped: bool) -> Self {
+    fn new(path: &SimplexPath<'_>, asked: f64, halt: Option<Halt>, is_dense: bool) -> Self {
         let stop = if halt == Some(Halt::PivotLimit) { Stop::IterationLimit } else { Stop::Converged };
         let convergence = Convergence::new(stop, path.pivots(), path.residual());
-        Self { vector: path.entries(), lambda: path.lambda().max(asked), halt, is_capped, convergence }
+        Self { vector: path.entries(), lambda: path.lambda().max(asked), halt, is_dense, convergence }
     }
 }
 
@@ -288,7 +298,7 @@ fn gather(ends: Vec<End>, rule: PenaltyRule) -> Solutions {
         penalties: Penalties {
             rule,
             values: ends.iter().map(|end| end.lambda).collect(),
-            capped: (0..ends.len()).filter(|&node| ends[node].is_capped).collect(),
+            dense: (0..ends.len()).filter(|&node| ends[node].is_dense).collect(),
         },
         vectors: ends.into_iter().map(|end| end.vector).collect(),
     }
