@@ -1,6 +1,6 @@
 //! Files of labels, sets and edges.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use table_io::internal::folded;
@@ -16,6 +16,8 @@ pub struct Labels {
     pub groups: Vec<usize>,
     /// The groups' names.
     pub names: Vec<String>,
+    /// The file's variables that the input does not have.
+    pub others: Vec<String>,
     notes: Vec<Note>,
 }
 
@@ -74,7 +76,11 @@ impl Input {
             )));
         }
         let mut numbers: HashMap<&str, usize> = HashMap::new();
-        let mut labels = Labels { groups: Vec::new(), names: Vec::new(), notes: file.notes().to_vec() };
+        let known: HashSet<String> = self.names.iter().map(|name| folded(name)).collect();
+        let listed = file.entries().iter().map(|(name, _)| name);
+        let others = listed.filter(|name| !known.contains(&folded(name))).cloned().collect();
+        let mut labels =
+            Labels { groups: Vec::new(), names: Vec::new(), others, notes: file.notes().to_vec() };
         for group in found.into_iter().flatten() {
             labels.groups.push(*numbers.entry(group).or_insert_with(|| {
                 labels.names.push(group.to_owned());
