@@ -17,14 +17,14 @@ read_matrix <- function(path) {
   matrix(readBin(input, "double", prod(shape), endian = "little"), shape[1], shape[2])
 }
 
-# The best `seconds` of the function `work` and its `result`, over five runs or a second in all.
-best_time <- function(work) {
+# The best `seconds` of the function `work` and its `result`, over `runs` runs or a second in all.
+best_time <- function(work, runs = 5) {
   times <- c()
   repeat {
     start <- Sys.time()
     result <- work()
     times <- c(times, as.numeric(Sys.time() - start, units = "secs"))
-    if (length(times) == 5 || sum(times) >= 1) return(list(seconds = min(times), result = result))
+    if (length(times) == runs || sum(times) >= 1) return(list(seconds = min(times), result = result))
   }
 }
 

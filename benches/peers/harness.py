@@ -30,21 +30,24 @@ def read_matrix(path: str) -> NDArray[np.float64]:
     return np.ascontiguousarray(np.load(path), dtype=np.float64)
 
 
-def best_time(work: Callable[[], Result]) -> tuple[float, Result]:
-    """The best seconds of `work` and its result, over five runs or a second in all."""
+def best_time(work: Callable[[], Result], runs: int = 5) -> tuple[float, Result]:
+    """The best seconds of `work` and its result, over `runs` runs or a second in all."""
     times: list[float] = []
     while True:
         start = time.perf_counter()
         result = work()
         times.append(time.perf_counter() - start)
-        if len(times) == 5 or sum(times) >= 1.0:
+        if len(times) == runs or sum(times) >= 1.0:
             return min(times), result
         del result
 
 
-def reply(packages: list[str], **fields: object) -> None:
-    """Answers with `seconds` and any other fields, or with `failed="why"`. Arrays become lists."""
-    versions = {name: version(name) for name in ["numpy", *packages]}
+def reply(packages: list[str], others: dict[str, str] | None = None, /, **fields: object) -> None:
+    """Answers with `seconds` and any other fields, or with `failed="why"`. Arrays become lists.
+
+    `others` has the versions of programs that are not Python packages.
+    """
+    versions = {name: version(name) for name in ["numpy", *packages]} | (others or {})
     versions["Python"] = platform.python_version()
     for library in threadpool_info():
         if library["internal_api"] == "openblas":

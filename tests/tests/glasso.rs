@@ -3,7 +3,6 @@
 use std::ops::ControlFlow;
 
 use faer::{Mat, MatRef};
-use graph_est::internal::SparseInverse;
 use graph_est::{Error, Glasso, GlassoFit, Progress, Stop, lambda_max};
 use linalg_core::internal::{Cholesky, permutation, select, stream};
 use proptest::prelude::*;
@@ -84,11 +83,27 @@ fn singular_matrices_are_solved_at_tiny_penalties_and_refused_at_none() {
 }
 
 #[test]
-fn large_components_are_solved_in_any_storage_order() {
-    let s = random_correlation(2, 200, 600);
-    let fit = assert_solves(&Glasso::new(0.17), s.as_ref());
-    assert!(fit.graph().components().iter().filter(|&&c| c == 0).count() > 500);
-    assert_eq!(fit.precision(), Glasso::new(0.17).fit(s.transpose()).unwrap().precision());
+fn a_component_swept_in_lanes_has_the_same_bits_on_any_threads_and_storage() {
+    let s = random_correlation(2, 200, 1400);
+    let on = |threads, s| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| Glasso::new(0.2).fit(s).unwrap())
+    };
+    let fit = on(1, s.as_ref());
+    assert!(fit.graph().components().iter().filter(|&&c| c == 0).count() > 1200);
+    let residual = violation(&Glasso::new(0.2), s.as_ref(), &fit);
+    assert!(residual <= 1e-6 && (residual - fit.convergence().residual()).abs() < 1e-10);
+    assert!(fit.convergence().iterations() < 40, "{:?}", fit.convergence());
+    assert_eq!(fit.precision(), on(3, s.transpose()).precision());
+}
+
+#[test]
+fn a_path_is_optimal_while_its_components_merge() {
+    let s = random_correlation(6, 150, 160);
+    let lambdas: Vec<f64> = (0..16).map(|step| 0.8 * 0.87_f64.powi(step)).collect();
+    for fit in Glasso::new(0.0).path(s.as_ref(), &lambdas).unwrap() {
+        assert!(violation(&Glasso::new(0.0), s.as_ref(), &fit) <= 1e-6, "λ = {}", fit.lambda());
+    }
 }
 
 /// Three variables with correlations r, r and −r lie within λ of a definite matrix exactly when r − λ < ½.
@@ -155,8 +170,6 @@ proptest! {
         prop_assert!((violation(&options, s.as_ref(), &fit) - fit.convergence().residual()).abs() < 1e-10);
         let dense = Cholesky::new(fit.precision().to_dense().as_ref()).unwrap();
         prop_assert!((fit.log_det() - dense.log_det()).abs() < 1e-9);
-        let (sparse, dense) = (SparseInverse::new(fit.precision()).unwrap(), dense.inverse());
-        prop_assert!(largest(entries(s.as_ref()).map(|(a, b)| sparse.entry(a, b) - dense[(a, b)])) < 1e-10);
     }
 
     #[test]

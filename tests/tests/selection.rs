@@ -92,6 +92,18 @@ fn every_criterion_finds_a_chain_and_leaves_noise_almost_empty() {
 }
 
 #[test]
+fn an_exact_copy_of_a_variable_does_not_move_the_choice() {
+    let data = chain(8, 80, 8, 0.6);
+    let copied = Mat::from_fn(80, 9, |i, j| if j < 8 { data[(i, j)] } else { -2.0 * data[(i, 3)] });
+    for criterion in CRITERIA {
+        let [plain, with_copy] = [&data, &copied]
+            .map(|data| GlassoSelection::new(criterion).fit(&Sample::new(data.as_ref())).unwrap());
+        assert!((plain.best().lambda() - with_copy.best().lambda()).abs() < 1e-12, "{criterion:?}");
+        assert!(with_copy.best().graph().weight(3, 8).is_some());
+    }
+}
+
+#[test]
 fn a_short_grid_is_extended_or_flagged() {
     let data = chain(3, 2000, 6, 0.6);
     let mut options = GlassoSelection::new(Criterion::Ebic);

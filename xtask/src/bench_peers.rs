@@ -65,6 +65,9 @@ pub struct Args {
     /// Stop any peer after this long, even if its topic allows it more
     #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..))]
     time_limit: Option<u32>,
+    /// Let a glasso peer run on for up to ten minutes a fit, even once it is slower than the fastest
+    #[arg(long)]
+    patient: bool,
 }
 
 pub fn run(args: &Args) -> Result<()> {

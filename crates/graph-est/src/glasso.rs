@@ -1,14 +1,23 @@
 //! The graphical lasso.
 
+mod batch;
+mod bounds;
+mod columns;
 mod component;
 mod descent;
+mod elimination;
 mod inverse;
+mod kernels;
 mod lasso;
 mod problem;
 mod real;
 mod rescue;
+mod schedule;
+mod screening;
 mod state;
 mod wide;
+mod working_set;
+mod workload;
 
 use faer::{Mat, MatRef};
 use linalg_core::internal::{
@@ -20,13 +29,14 @@ use serde::{Deserialize, Serialize};
 
 use self::component::Solution;
 use self::problem::Problem;
+use self::state::{Ending, Start};
 
 pub(crate) mod public {
     pub use super::{Glasso, GlassoFit, lambda_max};
 }
 
 pub(crate) mod internal {
-    pub use super::inverse::SparseInverse;
+    pub use super::workload::GlassoWorkload;
 }
 
 /// The graphical lasso: minimises `tr(SΘ) − log det Θ + λ Σ_{a≠b} w_ab |Θ_ab|` over `Θ ≻ 0`.
@@ -171,10 +181,11 @@ impl Glasso {
         let mut order: Vec<usize> = (0..lambdas.len()).collect();
         order.sort_by(|&a, &b| lambdas[b].total_cmp(&lambdas[a]));
         let counter = Counter::new(observer, "penalty path", lambdas.len());
-        let mut fits: Vec<(usize, GlassoFit)> = Vec::new();
+        let (mut fits, mut last) = (Vec::new(), None);
         for at in order {
-            let start = fits.last().map(|(_, fit)| fit.precision());
-            fits.push((at, self.solve(covariance, lambdas[at], start, &counter.inner())?));
+            let next = self.solve_after(covariance, lambdas[at], last.as_ref(), &counter.inner())?;
+            fits.push((at, next.fit.clone()));
+            last = Some(next);
             counter.step()?;
         }
         fits.sort_by_key(|(at, _)| *at);
@@ -219,6 +230,36 @@ impl Glasso {
         start: Option<&Precision>,
         observer: &dyn Observer,
     ) -> Result<GlassoFit, Error> {
+        let start = start.map(|start| Start::new(start, &[]));
+        assemble(
+            covariance.ncols(),
+            lambda,
+            self.solve_components(covariance, lambda, start, false, observer)?,
+        )
+    }
+
+    /// Fits a validated problem that follows `last` on a path.
+    pub(crate) fn solve_after(
+        &self,
+        covariance: MatRef<'_, f64>,
+        lambda: f64,
+        last: Option<&Waypoint>,
+        observer: &dyn Observer,
+    ) -> Result<Waypoint, Error> {
+        let start = last.map(|last| Start::new(last.fit.precision(), &last.endings));
+        let mut solutions = self.solve_components(covariance, lambda, start, true, observer)?;
+        let endings = solutions.iter_mut().filter_map(|solution| solution.ending.take()).collect();
+        Ok(Waypoint { fit: assemble(covariance.ncols(), lambda, solutions)?, endings })
+    }
+
+    fn solve_components(
+        &self,
+        covariance: MatRef<'_, f64>,
+        lambda: f64,
+        start: Option<Start<'_>>,
+        keep_endings: bool,
+        observer: &dyn Observer,
+    ) -> Result<Vec<Solution>, Error> {
         let copy;
         let covariance = if covariance.row_stride() == 1 {
             covariance
@@ -227,18 +268,29 @@ impl Glasso {
             copy.as_ref()
         };
         let problem = Problem::new(self, covariance, lambda);
-        let start = start.map(state::Start::new);
-        let solve = |members: Vec<usize>| component::solve(&problem.block(members), start.as_ref(), observer);
-        let mut components = problem.components();
+        let solve =
+            |members| component::solve(&problem.block(members), start.as_ref(), keep_endings, observer);
+        let mut components = screening::components(&problem);
         // Handing work to another thread costs more than a small problem does.
-        let solutions: Result<Vec<Solution>, Error> =
-            if components.iter().filter(|c| c.len() > 40).count() > 1 {
-                components.sort_by_key(|members| std::cmp::Reverse(members.len()));
-                components.into_par_iter().map(solve).collect()
-            } else {
-                components.into_iter().map(solve).collect()
-            };
-        assemble(covariance.ncols(), lambda, solutions?)
+        if components.iter().filter(|members| members.len() > 40).count() > 1 {
+            components.sort_by_key(|members| std::cmp::Reverse(members.len()));
+            components.into_par_iter().with_max_len(1).map(solve).collect()
+        } else {
+            components.into_iter().map(solve).collect()
+        }
+    }
+}
+
+/// A fit on a path, with the solver's state at it.
+pub(crate) struct Waypoint {
+    pub fit: GlassoFit,
+    endings: Vec<Ending>,
+}
+
+impl Waypoint {
+    /// Frees the dense matrices. The next fit then has to invert this one.
+    pub fn lighten(&mut self) {
+        self.endings.clear();
     }
 }
 

@@ -5,7 +5,9 @@ mod rows;
 mod walk;
 
 use faer::MatRef;
-use linalg_core::internal::{DEFAULT_SEED, check_fraction, check_non_negative, check_positive, require};
+use linalg_core::internal::{
+    DEFAULT_SEED, check_fraction, check_non_negative, check_positive, require, select,
+};
 use linalg_core::{Error, Observer, Sample, Silent};
 use serde::{Deserialize, Serialize};
 
@@ -21,6 +23,9 @@ pub(crate) mod public {
 pub(crate) mod internal {
     pub use super::rows::sample_folds;
 }
+
+/// The grid is not extended beyond this mean degree: such fits are slow, and their graphs say little.
+const MOST_NEIGHBOURS: usize = 100;
 
 /// What a penalty is chosen by.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -41,7 +46,8 @@ pub enum Criterion {
 /// The graphical lasso at a penalty chosen from the data.
 ///
 /// The grid descends in equal ratios from [`lambda_max`]. When the sample has an effective size, its rows
-/// are taken to be a series, and folds and subsamples are runs of consecutive rows.
+/// are taken to be a series, and folds and subsamples are runs of consecutive rows. Exact copies of an
+/// earlier variable take no part in the choice.
 ///
 /// ```
 /// use graph_est::{Criterion, GlassoSelection, faer::mat};
@@ -63,7 +69,7 @@ pub struct GlassoSelection {
     /// The last penalty of the grid over the first.
     pub min_ratio: f64,
     /// Whether to stop once the best penalty is well behind, and to go up to a hundred times below the
-    /// grid's end while it is not.
+    /// grid's end while it is not and the mean degree is at most 100.
     pub adaptive: bool,
     /// The tolerance of the fits along the path.
     pub path_tolerance: f64,
@@ -170,10 +176,16 @@ impl GlassoSelection {
         observer: &dyn Observer,
     ) -> Result<GlassoSelectionFit, Error> {
         self.validate(covariance, n)?;
-        let (judge, resamples) = Judge::new(self, covariance, n, sample)?;
+        // An exact copy of a variable would reward every smaller penalty.
+        let is_uniform = self.glasso.weights.is_none() && self.glasso.zeros.is_empty();
+        let distinct =
+            Some(distinct_variables(covariance)).filter(|own| is_uniform && own.len() < covariance.ncols());
+        let reduced = distinct.as_ref().map(|variables| select(covariance, variables));
+        let scored_on = reduced.as_ref().map_or(covariance, faer::Mat::as_ref);
+        let (judge, resamples) = Judge::new(self, scored_on, n, sample)?;
         let rough = Glasso { tolerance: self.path_tolerance, ..self.glasso.clone() };
-        let mut walk = Walk::new(&rough, covariance, sample, resamples);
-        let grid = self.grid(covariance);
+        let mut walk = Walk::new(&rough, scored_on, sample, distinct.as_deref(), resamples);
+        let grid = self.grid(if lambda_max(scored_on) > 0.0 { scored_on } else { covariance });
         let mut scored: Vec<Scored> = Vec::new();
         // Two penalties at a time keep the threads busy when the folds are few.
         for lambdas in grid.chunks(2) {
@@ -183,7 +195,9 @@ impl GlassoSelection {
                 fits => fits?,
             };
             scored.extend(lambdas.iter().zip(fits).map(|(&lambda, fits)| judge.score(lambda, &fits)));
-            if self.adaptive && judge.is_settled(&scored) {
+            let is_crowded = |last: &Scored| 2 * last.point.edges > MOST_NEIGHBOURS * scored_on.ncols();
+            let is_spent = scored.len() >= self.grid_size && scored.last().is_some_and(is_crowded);
+            if self.adaptive && (is_spent || judge.is_settled(&scored)) {
                 break;
             }
         }
@@ -225,4 +239,11 @@ impl GlassoSelection {
         let extension = if self.adaptive { (0.01_f64.ln() / step).ceil().min(1000.0) as usize } else { 0 };
         (0..self.grid_size + extension).map(|i| top * (step * i as f64).exp()).collect()
     }
+}
+
+/// The variables that are not perfectly correlated with an earlier one.
+fn distinct_variables(s: MatRef<'_, f64>) -> Vec<usize> {
+    let spreads: Vec<f64> = (0..s.ncols()).map(|a| s[(a, a)].sqrt()).collect();
+    let is_copy = |a: usize, b: usize| s[(a, b)].abs() >= (1.0 - 1e-9) * spreads[a] * spreads[b];
+    (0..s.ncols()).filter(|&b| !(0..b).any(|a| is_copy(a, b))).collect()
 }

@@ -1,6 +1,7 @@
 //! Checks of options and input matrices. All of them reject NaN.
 
 use faer::MatRef;
+use rayon::prelude::*;
 
 use crate::Error;
 
@@ -61,25 +62,59 @@ pub fn check_finite(matrix: MatRef<'_, f64>) -> Result<(), Error> {
 
 /// Requires a square, finite matrix that is symmetric up to rounding.
 pub fn check_symmetric(matrix: MatRef<'_, f64>) -> Result<(), Error> {
-    // Comparing tile by tile keeps the transposed reads in cache.
-    const TILE: usize = 32;
     let p = matrix.nrows();
     check_size("columns in a square matrix", p, matrix.ncols())?;
-    check_finite(matrix)?;
     let scale: Vec<f64> = (0..p).map(|a| matrix[(a, a)].abs().sqrt()).collect();
-    for left in (0..p).step_by(TILE) {
-        for top in (left..p).step_by(TILE) {
-            for column in left..(left + TILE).min(p) {
-                for row in top.max(column + 1)..(top + TILE).min(p) {
-                    let (lower, upper) = (matrix[(row, column)], matrix[(column, row)]);
-                    if (lower - upper).abs() > 1e-8 * (scale[row] * scale[column] + lower.abs()) {
-                        return Err(Error::Asymmetric { row, column });
-                    }
-                }
+    if is_plainly_symmetric(matrix, &scale) {
+        return Ok(());
+    }
+    check_finite(matrix)?;
+    for column in 0..p {
+        for row in column + 1..p {
+            let (lower, upper) = (matrix[(row, column)], matrix[(column, row)]);
+            if (lower - upper).abs() > ROUNDING * (scale[row] * scale[column] + lower.abs()) {
+                return Err(Error::Asymmetric { row, column });
             }
         }
     }
     Ok(())
+}
+
+/// The relative difference that a matrix's two triangles may have.
+const ROUNDING: f64 = 1e-8;
+
+/// A quick test that nearly every valid matrix passes, and no other does.
+fn is_plainly_symmetric(matrix: MatRef<'_, f64>, scale: &[f64]) -> bool {
+    // A strip this wide reads whole runs of cache lines on both sides of the diagonal.
+    const STRIP: usize = 64;
+    let matrix = if matrix.row_stride() == 1 { matrix } else { matrix.transpose() };
+    let columns: Vec<&[f64]> =
+        matrix.col_iter().flat_map(|own| own.try_as_col_major()).map(|own| own.as_slice()).collect();
+    let p = scale.len();
+    let strip_passes = |left: usize| {
+        let (right, mut passes) = ((left + STRIP).min(p), true);
+        let mut tile = [[0.0; STRIP]; STRIP];
+        for top in (left..p).step_by(STRIP) {
+            let bottom = (top + STRIP).min(p);
+            for (copy, column) in tile.iter_mut().zip(&columns[top..bottom]) {
+                copy[..right - left].copy_from_slice(&column[left..right]);
+            }
+            for (at, column) in columns[left..right].iter().enumerate().take(STRIP) {
+                let own = ROUNDING * scale[left + at];
+                for ((lower, scale), upper) in column[top..bottom].iter().zip(&scale[top..bottom]).zip(&tile)
+                {
+                    passes &= (lower - upper[at]).abs() <= own * scale;
+                }
+            }
+        }
+        passes
+    };
+    columns.len() == p
+        && if p > 8 * STRIP {
+            (0..p).into_par_iter().step_by(STRIP).with_max_len(1).all(strip_passes)
+        } else {
+            (0..p).step_by(STRIP).all(strip_passes)
+        }
 }
 
 /// Requires a symmetric matrix of at least one variable with a positive diagonal. It may be indefinite.
@@ -117,6 +152,11 @@ mod tests {
         assert_eq!(check_covariance(wide.as_ref()), Err(Error::Asymmetric { row: 69, column: 3 }));
         wide[(5, 2)] = f64::NAN;
         assert_eq!(check_covariance(wide.as_ref()), Err(Error::NonFinite { row: 5, column: 2 }));
+        for bad in [f64::INFINITY, f64::NAN] {
+            let mut matrix = Mat::<f64>::identity(600, 600);
+            (matrix[(599, 7)], matrix[(7, 599)]) = (bad, bad);
+            assert_eq!(check_covariance(matrix.transpose()), Err(Error::NonFinite { row: 599, column: 7 }));
+        }
         let flat = mat![[1.0, 0.0], [0.0, 0.0]];
         assert_eq!(check_covariance(flat.as_ref()), Err(Error::ZeroVariance { index: 1 }));
     }

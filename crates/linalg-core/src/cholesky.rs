@@ -3,11 +3,11 @@
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::{factor, inverse};
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
-use faer::reborrow::ReborrowMut;
-use faer::{Mat, MatMut, MatRef, Par};
+use faer::reborrow::{Reborrow, ReborrowMut};
+use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 use crate::Error;
-use crate::product::mirror_lower;
+use crate::product::{for_each_panel, mirror_lower, multiply_add, multiply_into, multiply_lower};
 
 /// Replaces the lower triangle of a positive definite matrix by its factor. The upper one is not read.
 #[inline(never)]
@@ -30,6 +30,50 @@ pub fn solve_lower(lower: MatRef<'_, f64>, rhs: MatMut<'_, f64>) {
 #[inline(never)]
 pub fn solve_lower_transposed(lower: MatRef<'_, f64>, rhs: MatMut<'_, f64>) {
     solve_upper_triangular_in_place(lower.transpose(), rhs, Par::Seq);
+}
+
+/// Replaces a positive definite matrix, of which the lower triangle is read, by its inverse, and returns the
+/// logarithm of its determinant. It needs no second matrix, and uses all threads when it is large.
+///
+/// This is Gauss–Jordan elimination by blocks, in which each block costs one symmetric product.
+pub fn invert_in_place(mut matrix: MatMut<'_, f64>) -> Result<f64, Error> {
+    let p = matrix.nrows();
+    let block = (p / 12).next_multiple_of(8).clamp(32, 192).min(p.max(1));
+    let (mut crossing, mut scaled) = (Mat::zeros(p, block), Mat::zeros(p, block));
+    let mut log_det = 0.0;
+    for first in (0..p).step_by(block) {
+        let width = block.min(p - first);
+        let (end, mut crossing) = (first + width, crossing.subcols_mut(0, width));
+        let pivot = Cholesky::new(matrix.rb().submatrix(first, first, width, width))?;
+        log_det += pivot.log_det();
+        let mut root = Mat::identity(width, width);
+        solve_lower(pivot.lower(), root.as_mut());
+        // With the block's rows and columns moved out, and −I in its own place, one update serves every entry.
+        let mut left = matrix.rb_mut().submatrix_mut(first, 0, width, first);
+        crossing.rb_mut().subrows_mut(0, first).copy_from(left.rb().transpose());
+        left.fill(0.0);
+        let mut below = matrix.rb_mut().submatrix_mut(first, first, p - first, width);
+        crossing.rb_mut().subrows_mut(first, p - first).copy_from(below.rb());
+        below.fill(0.0);
+        crossing.rb_mut().subrows_mut(first, width).fill(0.0);
+        (first..end).for_each(|a| crossing[(a, a - first)] = -1.0);
+        for_each_panel(scaled.subcols_mut(0, width).transpose_mut(), &|top, rows| {
+            let from = crossing.rb().subrows(top, rows.ncols());
+            multiply_into(rows.transpose_mut(), from, root.transpose(), 1.0);
+        });
+        let scaled = scaled.subcols(0, width);
+        for_each_panel(matrix.rb_mut(), &|left, panel| {
+            let (count, own) = (panel.ncols(), scaled.subrows(left, panel.ncols()));
+            let (square, below) = panel.subrows_mut(left, p - left).split_at_row_mut(count);
+            multiply_lower(square, Accum::Add, own, own.transpose(), -1.0);
+            multiply_add(below, scaled.subrows(left + count, p - left - count), own.transpose(), -1.0);
+        });
+    }
+    for a in 0..p {
+        faer::zip!(matrix.rb_mut().col_mut(a).subrows_mut(a, p - a)).for_each(|faer::unzip!(x)| *x = -*x);
+    }
+    mirror_lower(matrix);
+    Ok(log_det)
 }
 
 /// A positive definite matrix as `L Lᵀ`.
@@ -86,6 +130,8 @@ mod tests {
     use faer::mat;
 
     use super::*;
+    use crate::product::gram;
+    use crate::random::{normal_matrix, stream};
 
     #[test]
     fn a_small_matrix_is_inverted_and_solved() {
@@ -100,9 +146,20 @@ mod tests {
     }
 
     #[test]
+    fn the_inverse_in_place_is_the_factor_s_across_blocks_and_panels() {
+        for p in [0, 1, 33, 300] {
+            let mut matrix = gram(normal_matrix(&mut stream(5, 0), 2 * p, p).as_ref(), 1.0);
+            let factor = Cholesky::new(matrix.as_ref()).unwrap();
+            assert!((invert_in_place(matrix.as_mut()).unwrap() - factor.log_det()).abs() < 1e-9);
+            assert!((&matrix - factor.inverse()).norm_max() < 1e-12);
+        }
+    }
+
+    #[test]
     fn indefinite_and_nan_matrices_are_refused() {
         for off in [2.0, f64::NAN] {
             assert!(Cholesky::new(mat![[1.0, off], [off, 1.0]].as_ref()).is_err());
+            assert!(invert_in_place(mat![[1.0, off], [off, 1.0]].as_mut()).is_err());
         }
     }
 }

@@ -68,7 +68,11 @@ impl Graph {
     #[doc(hidden)]
     pub fn from_packed(nodes: usize, mut edges: Vec<(u32, u32, f64)>) -> Self {
         debug_assert!(edges.iter().all(|&(a, b, _)| a < b && (b as usize) < nodes));
-        edges.sort_unstable_by_key(|&(a, b, _)| (a, b));
+        if edges.len() < 4 * nodes {
+            edges.sort_unstable_by_key(|&(a, b, _)| (a, b));
+        } else if !edges.is_sorted_by_key(|&(a, b, _)| (a, b)) {
+            edges = sorted_by_node(&sorted_by_node(&edges, nodes, |edge| edge.1), nodes, |edge| edge.0);
+        }
         Self { nodes, edges }
     }
 
@@ -141,6 +145,23 @@ impl Graph {
         }
         dense
     }
+}
+
+/// A stable counting sort.
+fn sorted_by_node(
+    edges: &[(u32, u32, f64)],
+    nodes: usize,
+    node: impl Fn(&(u32, u32, f64)) -> u32,
+) -> Vec<(u32, u32, f64)> {
+    let (mut next, mut sorted) = (vec![0; nodes + 1], vec![(0, 0, 0.0); edges.len()]);
+    edges.iter().for_each(|edge| next[node(edge) as usize + 1] += 1);
+    (0..nodes).for_each(|at| next[at + 1] += next[at]);
+    for edge in edges {
+        let at = &mut next[node(edge) as usize];
+        sorted[*at] = *edge;
+        *at += 1;
+    }
+    sorted
 }
 
 /// Every node's neighbours in ascending order, with each edge under both of its ends.

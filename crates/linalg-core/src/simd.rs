@@ -94,6 +94,28 @@ pub fn axpy(alpha: f64, x: &[f64], y: &mut [f64]) {
     arch().dispatch(Axpy(alpha, x, y));
 }
 
+/// Keeps the multiply-add units as busy as they can be, and returns the floating-point operations done.
+pub fn peak_workload(rounds: usize) -> f64 {
+    struct Peak(usize);
+    impl WithSimd for Peak {
+        type Output = f64;
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, simd: S) -> f64 {
+            const CHAINS: usize = 12;
+            let half = simd.splat_f64s(std::hint::black_box(0.5));
+            let mut sums = std::hint::black_box([half; CHAINS]);
+            for _ in 0..self.0 {
+                for sum in &mut sums {
+                    *sum = simd.mul_add_e_f64s(*sum, half, half);
+                }
+            }
+            std::hint::black_box(sums);
+            (2 * CHAINS * self.0 * size_of::<S::f64s>() / size_of::<f64>()) as f64
+        }
+    }
+    arch().dispatch(Peak(rounds))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

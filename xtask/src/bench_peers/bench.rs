@@ -18,6 +18,7 @@ pub struct Bench {
     data: DataFolder,
     launcher: Launcher,
     quick: bool,
+    patient: bool,
 }
 
 impl Bench {
@@ -27,12 +28,18 @@ impl Bench {
             data: DataFolder::new(args.data.as_deref()),
             launcher: Launcher::new(args.time_limit)?,
             quick: args.quick,
+            patient: args.patient,
         })
     }
 
     /// Whether `--quick` asks for small problems, whose figures meet or miss no target.
     pub fn is_quick(&self) -> bool {
         self.quick
+    }
+
+    /// Whether `--patient` asks for the times of peers that are clearly not the fastest.
+    pub fn is_patient(&self) -> bool {
+        self.patient
     }
 
     /// The path of a file of the real data sets, such as `stocks.csv`.

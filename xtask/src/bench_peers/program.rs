@@ -45,6 +45,10 @@ fn peers_folder() -> PathBuf {
     env::var_os("COVGRAPH_PEERS").map_or_else(|| workspace::target().join("peers"), PathBuf::from)
 }
 
+pub(super) fn conda_rscript() -> PathBuf {
+    peers_folder().join("r/bin/Rscript")
+}
+
 impl Program {
     /// A script in `benches/peers/`, for the peers' Python. `name` is the peer's name in the report.
     pub fn python(name: &str, script: &str, request: Value) -> Self {
@@ -58,7 +62,7 @@ impl Program {
 
     /// A script for conda-forge's R, which has glassoFast.
     pub fn conda_r(name: &str, script: &str, request: Value) -> Self {
-        Self::script(name, peers_folder().join("r/bin/Rscript"), script, request)
+        Self::script(name, conda_rscript(), script, request)
     }
 
     /// The `covgraph` command with these arguments alone. Its reply is its output, if that is JSON.

@@ -1,5 +1,6 @@
 //! `covgraph fit`: its flags, and the graphical lasso.
 
+use linalg_core::internal::{normal_matrix, stream};
 use serde_json::Value;
 
 use crate::harness::*;
@@ -114,10 +115,24 @@ fn the_bootstrap_survives_a_constant_column_and_ignores_the_thread_count() {
 
 #[test]
 fn the_scalar_and_vector_kernels_agree() {
-    let (dir, file) = (Scratch::new(), data("hard/wide-noise.csv"));
+    // Large enough for lanes, and to pass from single to double precision.
+    let (dir, (n, p)) = (Scratch::new(), (80, 1300));
+    let noise = normal_matrix(&mut stream(1, 0), n, p + 1);
+    let row =
+        |i| (0..p).map(|j| format!("{:.4}", noise[(i, j)] + noise[(i, j + 1)])).collect::<Vec<_>>().join(",");
+    let header = (0..p).map(|j| format!("v{j}")).collect::<Vec<_>>().join(",");
+    let file = "chain.csv";
+    dir.write(file, [header].into_iter().chain((0..n).map(row)).collect::<Vec<_>>().join("\n"));
     let weights = |instructions: &str| {
-        let mut command =
-            dir.command(["fit", &file, "--method=glasso", "--lambda=0.3", "--tolerance=1e-10", "--json"]);
+        let mut command = dir.command([
+            "fit",
+            file,
+            "--method=glasso",
+            "--lambda=0.3",
+            "--k=1",
+            "--tolerance=1e-10",
+            "--json",
+        ]);
         let result: Value =
             serde_json::from_slice(&command.env("COVGRAPH_SIMD", instructions).output().unwrap().stdout)
                 .unwrap();

@@ -13,7 +13,7 @@ use super::inverse::SparseInverse;
 use super::problem::Block;
 use super::real::Real;
 use super::rescue::{definite_start, no_solution};
-use super::state::{Start, State};
+use super::state::{Ending, Start, State};
 
 /// A component's part of the result, on the original scale and indices.
 pub struct Solution {
@@ -22,6 +22,7 @@ pub struct Solution {
     pub log_det: f64,
     pub objective: f64,
     pub convergence: Convergence,
+    pub ending: Option<Ending>,
 }
 
 /// A positive definite Θ on the block's scale.
@@ -43,6 +44,7 @@ enum Outcome {
 pub fn solve(
     block: &Block<'_>,
     start: Option<&Start<'_>>,
+    keep_ending: bool,
     observer: &dyn Observer,
 ) -> Result<Solution, Error> {
     if block.size() == 1 {
@@ -54,33 +56,37 @@ pub fn solve(
         return invert(block);
     }
     let mut run = Run::new(block, observer, penalty);
+    let keep = |state: State<f64>| keep_ending.then(|| state.converted(1.0));
     // Small problems gain nothing from single precision, and small penalties are lost in it.
-    let mut outcome = if block.size() >= 32 && penalty > 1e-3 {
+    let (mut outcome, mut kept) = if block.size() >= 32 && penalty > 1e-3 {
         let mut single = run.begin::<f32>(start);
         match run.sweep_on(&mut single)? {
-            Outcome::Exhausted => run.sweep_on(&mut Descent::new(block, single.into_state().widened(1.0)))?,
-            outcome => outcome,
+            Outcome::Exhausted => {
+                let state = single.into_state().converted(1.0);
+                let mut double = Descent::new(block, state);
+                (run.sweep_on(&mut double)?, keep(double.into_state()))
+            }
+            outcome => (outcome, keep_ending.then(|| single.into_state())),
         }
     } else {
         let mut double = run.begin::<f64>(start);
-        run.sweep_on(&mut double)?
+        (run.sweep_on(&mut double)?, keep(double.into_state()))
     };
     if outcome == Outcome::Broken || run.best.is_none() {
         let (sweeps, best) = (run.sweeps.min(block.problem.options.max_iterations - 1), run.best);
+        kept = None;
         run = Run { careful: true, sweeps, best, ..Run::new(block, observer, penalty) };
         outcome = run.sweep_on(&mut definite_start(block, observer)?)?;
     }
     let stop = if let Outcome::Ended(stop) = outcome { stop } else { Stop::Stalled };
-    Ok(run.best.ok_or_else(no_solution)?.into_solution(block, stop, run.sweeps))
+    let ending = kept.map(|state| Ending { members: block.members.clone(), state, overshoot: run.overshoot });
+    Ok(Solution { ending, ..run.best.ok_or_else(no_solution)?.into_solution(block, stop, run.sweeps) })
 }
 
 /// Without a penalty the solution is the inverse.
 fn invert(block: &Block<'_>) -> Result<Solution, Error> {
     let mut s = Mat::zeros(block.size(), block.size());
-    for j in 0..block.size() {
-        s.col_as_slice_mut(j).iter_mut().zip(block.covariances(j)).for_each(|(to, from)| *to = from);
-        s[(j, j)] = 1.0;
-    }
+    (0..block.size()).for_each(|j| block.covariances(j, s.col_as_slice_mut(j)));
     let inverse = Cholesky::from_owned(s).map_err(|_| no_solution())?.inverse();
     let theta =
         Precision::from_dense(inverse.as_ref()).ok().filter(|t| t.diagonal().iter().all(|&x| x < 1e12));
@@ -98,7 +104,9 @@ struct Run<'a> {
     /// The largest change in the last sweep, which sets the accuracy of the next.
     change: f64,
     overshoot: f64,
-    /// The expected ratio of the residual to the change. Verifying costs a few sweeps, so it waits for this.
+    /// The over-relaxation for the second sweep, from the fit before on a path.
+    inherited: f64,
+    /// The expected ratio of the residual to its gauge. Verifying costs a few sweeps, so it waits for this.
     amplification: f64,
     best: Option<Verified>,
 }
@@ -113,15 +121,18 @@ impl<'a> Run<'a> {
             sweeps: 0,
             change,
             overshoot: 0.0,
-            amplification: 3.0,
+            inherited: 0.0,
+            amplification: 1.0,
             best: None,
         }
     }
 
-    fn begin<T: Real>(&mut self, start: Option<&Start<'_>>) -> Descent<T> {
+    fn begin<T: Real>(&mut self, start: Option<&Start<'_>>) -> Descent<'a, T> {
         let warm = start.and_then(|start| State::warm(self.block, start));
         let is_warm = warm.is_some();
-        let mut descent = Descent::new(self.block, warm.unwrap_or_else(|| State::cold(self.block.size())));
+        let (state, overshoot) = warm.unwrap_or_else(|| (State::cold(self.block.size()), 0.0));
+        self.inherited = overshoot * 0.9;
+        let mut descent = Descent::new(self.block, state);
         let share = descent.shrink_into_bounds();
         if is_warm {
             self.change *= (1.0 - share).max(0.01);
@@ -129,9 +140,9 @@ impl<'a> Run<'a> {
         descent
     }
 
-    fn sweep_on<T: Real>(&mut self, descent: &mut Descent<T>) -> Result<Outcome, Error> {
+    fn sweep_on<T: Real>(&mut self, descent: &mut Descent<'_, T>) -> Result<Outcome, Error> {
         let options = self.block.problem.options;
-        let is_single = size_of::<T>() < size_of::<f64>();
+        let is_single = T::IS_SINGLE;
         let patience = if is_single {
             8
         } else if self.careful {
@@ -140,16 +151,24 @@ impl<'a> Run<'a> {
             50
         };
         let (mut squares, mut least_squares, mut idle) = (f64::INFINITY, f64::INFINITY, 0);
+        let mut in_lanes = true;
         loop {
             let pace = if self.careful { Pace::careful(self.change) } else { Pace::bold(self.change) };
-            let Ok(change) = descent.sweep(Pace { overshoot: self.overshoot, ..pace }) else {
+            // Lanes may be why the steps have stopped shrinking.
+            in_lanes &= pace.in_lanes && idle < 2;
+            let Ok(change) = descent.sweep(Pace { overshoot: self.overshoot, in_lanes, ..pace }) else {
                 return Ok(Outcome::Broken);
             };
             self.sweeps += 1;
             self.change = change.largest;
-            let expected = self.change * self.amplification;
+            // The more slowly the steps shrink, the more of the error is still in W.
+            let gauge = change.staleness * (12.0 * change.squares / squares).clamp(0.25, 1.5);
+            let expected = gauge * self.amplification;
             report(self.observer, Progress::iteration("graphical lasso", self.sweeps, expected))?;
             self.adapt_overshoot((change.squares / squares).sqrt());
+            if self.sweeps == 1 {
+                self.overshoot = self.inherited;
+            }
             squares = change.squares;
             (least_squares, idle) =
                 if squares < least_squares { (squares, 0) } else { (least_squares, idle + 1) };
@@ -158,7 +177,7 @@ impl<'a> Run<'a> {
             let spent = self.sweeps >= options.max_iterations;
             let last = spent || (!is_single && (exhausted || idle > patience));
             if last || (expected <= options.tolerance && options.tolerance > 100.0 * T::NOISE) {
-                self.verify(descent, last);
+                self.verify(descent, gauge, last);
                 if self.best.as_ref().is_some_and(|best| best.residual <= options.tolerance) {
                     return Ok(Outcome::Ended(Stop::Converged));
                 }
@@ -183,12 +202,12 @@ impl<'a> Run<'a> {
     }
 
     /// Measures the current Θ. One that is not definite is passed over, or mended if it is the `last`.
-    fn verify<T: Real>(&mut self, descent: &Descent<T>, last: bool) {
+    fn verify<T: Real>(&mut self, descent: &Descent<'_, T>, gauge: f64, last: bool) {
         let inflate = |theta: &Precision, factor: f64| {
             let diagonal = theta.diagonal().iter().map(|x| x * factor).collect();
             Verified::new(self.block, Precision::new(diagonal, theta.off_diagonal().clone()).ok()?)
         };
-        let verified = descent.precision().and_then(|theta| {
+        let verified = descent.state().precision().and_then(|theta| {
             let mended = (-4..=4).filter(|_| last).map(|power| 1.0 + 10_f64.powi(power));
             [1.0].into_iter().chain(mended).find_map(|factor| inflate(&theta, factor))
         });
@@ -196,7 +215,7 @@ impl<'a> Run<'a> {
             self.amplification *= 10.0;
             return;
         };
-        self.amplification = 1.3 * verified.residual / self.change.max(f64::MIN_POSITIVE);
+        self.amplification = 1.3 * verified.residual / gauge.max(f64::MIN_POSITIVE);
         if self.best.as_ref().is_none_or(|best| verified.residual < best.residual) {
             self.best = Some(verified);
         }
@@ -225,6 +244,7 @@ impl Verified {
             log_det,
             objective: block.linear_part(&self.theta) - log_det,
             convergence: Convergence::new(stop, sweeps, self.residual),
+            ending: None,
         }
     }
 }

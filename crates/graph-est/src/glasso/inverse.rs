@@ -1,63 +1,107 @@
 //! The inverse and determinant of a sparse precision matrix.
 //!
-//! Variables of low degree are eliminated one at a time, and the dense core that is left goes to a dense
-//! Cholesky factorisation. The inverse is then filled in backwards, a column for each eliminated variable.
+//! Variables of low degree, the head, are eliminated one at a time, and the dense core that is left is inverted
+//! in place. Only the core's rows of the inverse are stored. The others are worked out for a few columns at a
+//! time, in the cache.
 
-use faer::Mat;
-use linalg_core::internal::{Cholesky, arch};
+use faer::MatMut;
+use linalg_core::internal::{Adjacency, arch, for_each_panel, invert_in_place};
 use linalg_core::{Error, Precision};
 use pulp::{Simd, WithSimd};
+use rayon::prelude::*;
 
-use super::real::{PAD, Square};
+use super::bounds::map_columns;
+use super::columns::Columns;
+use super::elimination::elimination_order;
+use super::kernels::{axpy, combine};
+use super::real::PAD;
+
+/// Entries of the inverse can decay without end. Starting them here keeps them clear of slow subnormal numbers.
+const NEARLY_ZERO: f64 = 1e-150;
 
 /// `Θ⁻¹` and `log det Θ`, for a positive definite Θ.
 pub struct SparseInverse {
-    order: Vec<usize>,
+    /// Each variable's place in the order of elimination, by which everything else is indexed.
     place: Vec<usize>,
-    /// Rows and columns are in the order of elimination.
-    matrix: Square<f64>,
+    head: Vec<Step>,
+    core_rows: Columns<f64>,
     log_det: f64,
 }
 
-/// An eliminated variable: its pivot, and its regression on later variables.
+/// An eliminated variable: its pivot, and its regression on later variables, by ascending place.
 struct Step {
     pivot: f64,
     terms: Vec<(u32, f64)>,
+}
+
+/// Up to `PAD` columns of the inverse.
+pub struct Panel<'a> {
+    place: &'a [usize],
+    rows: &'a [[f64; PAD]],
+}
+
+impl Panel<'_> {
+    #[inline(always)]
+    pub fn row(&self, variable: usize) -> &[f64; PAD] {
+        &self.rows[self.place[variable]]
+    }
 }
 
 impl SparseInverse {
     /// Fails with [`Error::NotPositiveDefinite`] unless Θ is.
     pub fn new(theta: &Precision) -> Result<Self, Error> {
         let p = theta.diagonal().len();
-        let (order, neighbours) = elimination_order(theta);
+        let (order, neighbours) = elimination_order(theta.off_diagonal());
         let mut place = vec![0; p];
         order.iter().enumerate().for_each(|(at, &variable)| place[variable] = at);
-        let mut matrix = Square::<f64>::zeros(p);
-        for (&at, &value) in place.iter().zip(theta.diagonal()) {
-            matrix.column_mut(at)[at] = value;
+        // For each variable, the steps that regress on it, and where among their terms.
+        let mut users = vec![Vec::new(); p];
+        let adjacency = Adjacency::new(theta.off_diagonal());
+        // Adds column j of what the earlier steps leave of Θ, from its diagonal down, to `rows[j - top..]`.
+        let reduce = |j: usize, head: &[Step], users: &[(u32, u32)], rows: &mut [f64], top: usize| {
+            rows[j - top] = theta.diagonal()[order[j]];
+            let (others, values) = adjacency.row(order[j]);
+            let entries = others.iter().map(|&other| place[other as usize]).zip(values);
+            entries.filter(|&(i, _)| i > j).for_each(|(i, &value)| rows[i - top] = value);
+            for &(step, at) in users {
+                let (Step { pivot, terms }, at) = (&head[step as usize], at as usize);
+                let factor = terms[at].1 * pivot;
+                terms[at..].iter().for_each(|&(i, other)| rows[i as usize - top] -= factor * other);
+            }
+        };
+        let (mut head, mut column) = (Vec::with_capacity(neighbours.len()), vec![0.0; p]);
+        for (j, mut later) in neighbours.into_iter().enumerate() {
+            reduce(j, &head, &users[j], &mut column, 0);
+            let pivot = column[j];
+            if pivot.is_nan() || pivot <= 0.0 {
+                return Err(Error::NotPositiveDefinite);
+            }
+            later.iter_mut().for_each(|i| *i = place[*i as usize] as u32);
+            later.sort_unstable();
+            later.iter().zip(0..).for_each(|(&i, at)| users[i as usize].push((j as u32, at)));
+            let terms = later.into_iter().map(|i| (i, -std::mem::take(&mut column[i as usize]) / pivot));
+            head.push(Step { pivot, terms: terms.collect() });
         }
-        for edge in theta.off_diagonal().edges() {
-            let (a, b) = (place[edge.a], place[edge.b]);
-            matrix.column_mut(a.min(b))[a.max(b)] = edge.weight;
+        let (top, core) = (head.len(), p - head.len());
+        let mut core_rows = Columns::zeros(core.max(1), p);
+        map_columns(&mut core_rows, p, |j, rows, _| {
+            if j >= top {
+                reduce(j, &head, &users[j], rows, top);
+            }
+        });
+        let (height, stride) = (core_rows.height(), core_rows.stride());
+        let mut rows =
+            MatMut::from_column_major_slice_with_stride_mut(core_rows.values_mut(), height, p, stride);
+        let log_det = invert_in_place(rows.as_mut().submatrix_mut(0, top, core, core))?
+            + head.iter().map(|step| step.pivot.ln()).sum::<f64>();
+        for_each_panel(rows.transpose_mut(), &|_, rows| {
+            arch().dispatch(HeadColumns(&head, rows.transpose_mut()))
+        });
+        if log_det.is_finite() {
+            Ok(Self { place, head, core_rows, log_det })
+        } else {
+            Err(Error::NotPositiveDefinite)
         }
-        let mut steps = Vec::with_capacity(neighbours.len());
-        for (j, later) in neighbours.into_iter().enumerate() {
-            steps.push(eliminate(&mut matrix, j, later.into_iter().map(|variable| place[variable]))?);
-        }
-        let head = steps.len();
-        let mut core = Mat::zeros(p - head, p - head);
-        for j in head..p {
-            core.col_as_slice_mut(j - head).copy_from_slice(&matrix.column(j)[head..p]);
-        }
-        let core = Cholesky::from_owned(core)?;
-        let log_det = core.log_det() + steps.iter().map(|step| step.pivot.ln()).sum::<f64>();
-        let core = core.inverse();
-        for j in head..p {
-            matrix.column_mut(j)[head..p].copy_from_slice(core.col_as_slice(j - head));
-        }
-        arch().dispatch(BackSubstitution { matrix: &mut matrix, steps: &steps, p });
-        let finite = log_det.is_finite() && (0..p).all(|j| matrix.column(j)[j].is_finite());
-        if finite { Ok(Self { order, place, matrix, log_det }) } else { Err(Error::NotPositiveDefinite) }
     }
 
     /// `log det Θ`.
@@ -65,115 +109,104 @@ impl SparseInverse {
         self.log_det
     }
 
-    /// An entry of `Θ⁻¹`.
-    #[inline]
-    pub fn entry(&self, a: usize, b: usize) -> f64 {
-        self.matrix.column(self.place[b])[self.place[a]]
-    }
-
-    pub(super) fn column(&self, b: usize) -> impl Iterator<Item = f64> + '_ {
-        let column = self.matrix.column(self.place[b]);
-        self.place.iter().map(|&at| column[at])
-    }
-
-    /// The variables in the order of [`ordered_column`](Self::ordered_column).
-    pub(super) fn order(&self) -> &[usize] {
-        &self.order
-    }
-
-    pub(super) fn ordered_column(&self, place: usize) -> &[f64] {
-        &self.matrix.column(place)[..self.order.len()]
-    }
-}
-
-/// A minimum-degree order, and the neighbours of each variable that is worth eliminating sparsely.
-fn elimination_order(theta: &Precision) -> (Vec<usize>, Vec<Vec<usize>>) {
-    let p = theta.diagonal().len();
-    let words = p.div_ceil(64);
-    let mut links = vec![0_u64; p * words];
-    for edge in theta.off_diagonal().edges() {
-        links[edge.a * words + edge.b / 64] |= 1 << (edge.b % 64);
-        links[edge.b * words + edge.a / 64] |= 1 << (edge.a % 64);
-    }
-    let mut degrees = theta.off_diagonal().degrees();
-    let (mut order, mut neighbours): (Vec<usize>, _) = ((0..p).collect(), Vec::new());
-    for done in 0..p {
-        let next = (done..p).min_by_key(|&at| degrees[order[at]]).unwrap_or(done);
-        let variable = order[next];
-        // Beyond this share of links, dense kernels are faster.
-        if 4 * degrees[variable] > p - done {
-            break;
-        }
-        order.swap(done, next);
-        let own = links[variable * words..][..words].to_vec();
-        let mut around = Vec::with_capacity(degrees[variable]);
-        for (word, mut bits) in own.iter().copied().enumerate() {
-            while bits != 0 {
-                around.push(64 * word + bits.trailing_zeros() as usize);
-                bits &= bits - 1;
+    /// Calls `work` on each `PAD` of `variables` with their columns, and with one of `outputs`.
+    pub fn for_each_panel<R: Send>(
+        &self,
+        variables: &[usize],
+        mut outputs: Vec<R>,
+        work: &(dyn Fn(&[usize], Panel<'_>, &mut R) + Sync),
+    ) {
+        const GROUP: usize = 32;
+        let on_group = |(variables, outputs): (&[usize], &mut [R])| {
+            let mut memory = Columns::zeros(PAD * self.place.len(), 1);
+            let rows = memory.column_mut(0).as_chunks_mut().0;
+            for (variables, output) in variables.chunks(PAD).zip(outputs) {
+                arch().dispatch(Solve { inverse: self, variables, rows });
+                work(variables, Panel { place: &self.place, rows }, output);
             }
+        };
+        if outputs.len() <= GROUP {
+            return on_group((variables, &mut outputs));
         }
-        for &other in &around {
-            let row = &mut links[other * words..][..words];
-            row.iter_mut().zip(&own).for_each(|(row, own)| *row |= own);
-            row[other / 64] &= !(1 << (other % 64));
-            row[variable / 64] &= !(1 << (variable % 64));
-            degrees[other] = row.iter().map(|word| word.count_ones() as usize).sum();
-        }
-        neighbours.push(around);
+        variables.par_chunks(PAD * GROUP / 4).zip(outputs.par_chunks_mut(GROUP / 4)).for_each(on_group);
     }
-    (order, neighbours)
 }
 
-/// Subtracts variable `j`'s share from the lower triangle of the later ones.
-fn eliminate(matrix: &mut Square<f64>, j: usize, later: impl Iterator<Item = usize>) -> Result<Step, Error> {
-    let column = matrix.column(j);
-    let pivot = column[j];
-    if pivot.is_nan() || pivot <= 0.0 {
-        return Err(Error::NotPositiveDefinite);
-    }
-    let mut terms: Vec<(u32, f64)> = later.map(|i| (i as u32, -column[i] / pivot)).collect();
-    terms.sort_unstable_by_key(|term| term.0);
-    for (at, &(k, factor)) in terms.iter().enumerate() {
-        let (column, factor) = (matrix.column_mut(k as usize), factor * pivot);
-        terms[at..].iter().for_each(|&(i, other)| column[i as usize] -= factor * other);
-    }
-    Ok(Step { pivot, terms })
-}
+/// Fills in the head's columns on some of the core's rows, from the last one back.
+struct HeadColumns<'a>(&'a [Step], MatMut<'a, f64>);
 
-struct BackSubstitution<'a> {
-    matrix: &'a mut Square<f64>,
-    steps: &'a [Step],
-    p: usize,
-}
-
-impl WithSimd for BackSubstitution<'_> {
+impl WithSimd for HeadColumns<'_> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { matrix, steps, p } = self;
-        let mut sum = vec![0.0; matrix.stride()];
-        // Rows are written a batch at a time; until then, only the columns that are read get them.
-        for first in (0..steps.len()).step_by(PAD).rev() {
-            let end = (first + PAD).min(steps.len());
-            for j in (first..end).rev() {
-                let Step { pivot, terms } = &steps[j];
-                for &(k, _) in terms.iter().filter(|term| term.0 as usize >= end) {
-                    matrix.mirror(k as usize, j + 1..end);
-                }
-                sum[first..].fill(0.0);
-                matrix.add_columns(simd, terms, first, &mut sum[first..]);
-                sum[j] =
-                    pivot.recip() + terms.iter().map(|&(k, factor)| factor * sum[k as usize]).sum::<f64>();
-                matrix.column_mut(j)[j..p].copy_from_slice(&sum[j..p]);
-                for k in j + 1..end {
-                    matrix.mirror(k, j..j + 1);
+        let Self(head, rows) = self;
+        let mut columns: Vec<&mut [f64]> = rows
+            .col_iter_mut()
+            .flat_map(|column| column.try_as_col_major_mut())
+            .map(|own| own.as_slice_mut())
+            .collect();
+        for (j, step) in head.iter().enumerate().rev() {
+            let own = std::mem::take(&mut columns[j]);
+            combine(
+                simd,
+                &step.terms,
+                #[inline(always)]
+                |k| &*columns[k],
+                own,
+            );
+            columns[j] = own;
+        }
+    }
+}
+
+/// Solves for the columns of `variables`.
+struct Solve<'a> {
+    inverse: &'a SparseInverse,
+    variables: &'a [usize],
+    rows: &'a mut [[f64; PAD]],
+}
+
+impl WithSimd for Solve<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { inverse: SparseInverse { place, head, core_rows, .. }, variables, rows } = self;
+        let (top, mut reached) = (head.len(), vec![false; head.len()]);
+        let columns: [&[f64]; PAD] =
+            std::array::from_fn(|lane| core_rows.column(place[variables[lane.min(variables.len() - 1)]]));
+        for (i, row) in rows[top..].iter_mut().enumerate() {
+            row.iter_mut().zip(columns).for_each(|(to, column)| *to = column[i]);
+        }
+        rows[..top].fill([NEARLY_ZERO; PAD]);
+        for (lane, j) in variables.iter().map(|&variable| place[variable]).enumerate().filter(|at| at.1 < top)
+        {
+            (rows[j][lane], reached[j]) = (1.0, true);
+        }
+        for (j, step) in head.iter().enumerate() {
+            if reached[j] {
+                let own = rows[j];
+                for &(k, factor) in step.terms.iter().take_while(|term| (term.0 as usize) < top) {
+                    axpy(simd, factor, &own, &mut rows[k as usize]);
+                    reached[k as usize] = true;
                 }
             }
-            for k in end..p {
-                matrix.mirror(k, first..end);
+        }
+        for (j, Step { pivot, terms }) in head.iter().enumerate().rev() {
+            // Two sums hide the latency of an addition.
+            let (mut even, mut odd) = ([0.0; PAD], [0.0; PAD]);
+            axpy(simd, pivot.recip(), &rows[j], &mut even);
+            let (pairs, last) = terms.as_chunks::<2>();
+            for [a, b] in pairs {
+                axpy(simd, a.1, &rows[a.0 as usize], &mut even);
+                axpy(simd, b.1, &rows[b.0 as usize], &mut odd);
             }
+            for a in last {
+                axpy(simd, a.1, &rows[a.0 as usize], &mut odd);
+            }
+            axpy(simd, 1.0, &odd, &mut even);
+            rows[j] = even;
         }
     }
 }

@@ -4,53 +4,47 @@ use faer::Mat;
 use linalg_core::internal::Cholesky;
 use pulp::Simd;
 
-use super::real::{PAD, Real, Square, axpy, dot, largest};
+use super::kernels::{axpy, dot, multiply};
+use super::real::{PAD, Pack, Real, set_bits};
 
-const ROUGH_ROUNDS: usize = 4;
+/// The rounds in which a step is found by conjugate gradients and not by a factorisation.
+const ROUGH_ROUNDS: usize = 12;
+/// Up to this size, coordinate steps alone are tried first.
+const SMALL: usize = 8;
+const VECTORS: usize = 8;
 
 /// Minimises `½ βᵀGβ − sᵀβ + Σ λ_k |β_k|` for a positive definite `G` with a unit diagonal.
-#[derive(Default)]
-pub struct Lasso<T> {
+pub struct Lasso<'a, T> {
     size: usize,
-    gram: Square<T>,
-    beta: Vec<T>,
-    penalty: Vec<T>,
+    /// The columns of `G`, one after another, and a column of zeros if their number is odd.
+    gram: &'a [T],
+    beta: &'a mut [T],
+    penalty: &'a [T],
     /// `s − Gβ`.
-    pull: Vec<T>,
-    terms: Vec<(u32, T)>,
+    pull: &'a mut [T],
     /// A proposed change of β, and `G` times it.
-    step: Vec<T>,
-    moved: Vec<T>,
-    scratch: [Vec<T>; 3],
+    step: &'a mut [T],
+    moved: &'a mut [T],
+    scratch: [&'a mut [T]; 3],
 }
 
-impl<T: Real> Lasso<T> {
-    /// Takes the problem on the rows and columns of `w` that `set` lists, starting from its coefficients.
+impl<'a, T: Real> Lasso<'a, T> {
+    /// How many numbers a problem of `size` variables takes.
+    pub fn room(size: usize) -> usize {
+        size.next_multiple_of(PAD) * (size.next_multiple_of(2) + VECTORS) + PAD
+    }
+
+    /// Takes the problem that the caller has written at the start of `memory`, as padded vectors one after
+    /// another: the columns of `G`, made even in number by one of zeros, then `s`, the penalties and a start.
     #[inline(always)]
-    pub fn load<S: Simd>(&mut self, simd: S, w: &Square<T>, s: &[T], penalty: &[T], set: &[(u32, T)]) {
-        self.size = set.len();
-        self.gram.reshape(set.len());
-        let padded = set.len().next_multiple_of(PAD);
-        for vector in [&mut self.beta, &mut self.penalty, &mut self.pull, &mut self.step, &mut self.moved]
-            .into_iter()
-            .chain(&mut self.scratch)
-        {
-            vector.clear();
-            vector.resize(padded, T::ZERO);
-        }
-        self.terms.clear();
-        for (k, &(variable, coefficient)) in set.iter().enumerate() {
-            let (from, to) = (w.column(variable as usize), self.gram.column_mut(k));
-            to[padded - PAD..].fill(T::ZERO);
-            let last = from.len() - 1;
-            for (to, row) in to.iter_mut().zip(set) {
-                *to = from[(row.0 as usize).min(last)];
-            }
-            (self.beta[k], self.penalty[k], self.pull[k]) =
-                (coefficient, penalty[variable as usize], s[variable as usize]);
-            self.terms.push((k as u32, -coefficient));
-        }
-        self.gram.add_columns(simd, &self.terms, 0, &mut self.pull);
+    pub fn new<S: Simd>(simd: S, size: usize, memory: &'a mut [T]) -> Self {
+        let len = size.next_multiple_of(PAD);
+        let (gram, mut rest) = memory.split_at_mut(len * size.next_multiple_of(2));
+        let mut next = || rest.split_off_mut(..len).unwrap_or_default();
+        let (pull, penalty, beta, step, moved) = (next(), next(), next(), next(), next());
+        multiply(simd, gram, beta, moved);
+        axpy(simd, -T::ONE, moved, pull);
+        Self { size, gram, beta, penalty, pull, step, moved, scratch: [next(), next(), next()] }
     }
 
     pub fn coefficients(&self) -> &[T] {
@@ -60,108 +54,144 @@ impl<T: Real> Lasso<T> {
     /// Runs until no optimality condition is off by more than `tolerance`, or its effort is spent.
     #[inline(always)]
     pub fn solve<S: Simd>(&mut self, simd: S, tolerance: T, rounds: usize) {
+        let is_small = self.size <= SMALL;
         for round in 0..rounds {
-            self.coordinate_pass(simd);
-            if self.violation() <= tolerance {
+            self.coordinate_pass(simd, is_small || round > 0);
+            if (is_small || round > 0) && self.violation(simd) <= tolerance {
                 return;
+            } else if is_small && round < 2 {
+                continue;
             }
             // Coordinate steps crawl when the variables are strongly correlated. With the signs held
             // fixed the problem is a linear system, which is solved roughly at first, and then exactly.
+            let is_rough = round < ROUGH_ROUNDS;
             loop {
-                self.terms.clear();
-                let support = (0..self.size).filter(|&k| self.beta[k] != T::ZERO);
-                self.terms.extend(support.map(|k| (k as u32, T::ZERO)));
-                if round < ROUGH_ROUNDS {
+                if is_rough {
                     self.conjugate_gradients(simd, tolerance);
                 } else if !self.exact_step(simd) {
                     return;
                 }
                 // Bringing a dropped coefficient back before the rest have settled would zigzag.
-                if !self.take_step(simd) || round < ROUGH_ROUNDS {
+                if !self.take_step(simd) || is_rough {
                     break;
                 }
             }
-            if self.violation() <= tolerance {
+            if self.violation(simd) <= tolerance {
                 return;
             }
         }
     }
 
+    /// Minimises over each coefficient in turn, or only over those that are zero.
     #[inline(always)]
-    fn coordinate_pass<S: Simd>(&mut self, simd: S) {
-        for k in 0..self.size {
-            let target = self.beta[k] + self.pull[k];
-            let next = target - target.at_most(self.penalty[k]).at_least(-self.penalty[k]);
-            let step = self.beta[k] - next;
-            if step != T::ZERO {
+    fn coordinate_pass<S: Simd>(&mut self, simd: S, all: bool) {
+        let (len, zero) = (self.beta.len(), T::splat(simd, T::ZERO));
+        for i in 0..self.size.div_ceil(Pack::<T, S>::WIDTH) {
+            let (beta, pull) =
+                (Pack(simd, T::lanes::<S>(self.beta)[i]), Pack(simd, T::lanes::<S>(self.pull)[i]));
+            let is_set = T::above(T::abs(beta), zero);
+            let is_pulled = T::above(T::abs(pull), Pack(simd, T::lanes::<S>(self.penalty)[i]));
+            let chosen = if all { is_set | is_pulled } else { is_pulled & !is_set };
+            for lane in set_bits(chosen.into()) {
+                let k = i * Pack::<T, S>::WIDTH + lane;
+                let target = self.beta[k] + self.pull[k];
+                let next = target - target.at_most(self.penalty[k]).at_least(-self.penalty[k]);
+                axpy(simd, self.beta[k] - next, &self.gram[k * len..][..len], self.pull);
                 self.beta[k] = next;
-                axpy(simd, step, self.gram.column(k), &mut self.pull);
             }
         }
     }
 
     #[inline(always)]
-    fn violation(&mut self) -> T {
-        let gaps = self.scratch[0].iter_mut().zip(&self.beta).zip(self.pull.iter().zip(&self.penalty));
-        for ((gap, &beta), (&pull, &penalty)) in gaps {
-            *gap = if beta == T::ZERO { pull.abs() - penalty } else { (pull - penalty.copysign(beta)).abs() };
+    pub fn violation<S: Simd>(&self, simd: S) -> T {
+        let zero = T::splat(simd, T::ZERO);
+        let mut most = zero;
+        for [beta, pull, penalty] in self.each::<S>() {
+            let (beta, pull, penalty) = (Pack(simd, beta), Pack(simd, pull), Pack(simd, penalty));
+            let on_support = T::abs(slope(beta, pull, penalty));
+            most = T::choose([T::abs(beta), zero], on_support, T::abs(pull) - penalty).at_least(most);
         }
-        largest(&self.scratch[0])
+        T::largest(most)
     }
 
-    /// Proposes a step on the variables in `terms`.
+    #[inline(always)]
+    fn each<S: Simd>(&self) -> impl Iterator<Item = [T::Lanes<S>; 3]> {
+        let pairs = T::lanes::<S>(self.beta).iter().zip(T::lanes::<S>(self.pull));
+        pairs.zip(T::lanes::<S>(self.penalty)).map(|((&beta, &pull), &penalty)| [beta, pull, penalty])
+    }
+
+    /// Writes the negative gradient on the support to the first scratch vector.
+    #[inline(always)]
+    fn load_slopes<S: Simd>(&mut self, simd: S) {
+        let slopes = std::mem::take(&mut self.scratch[0]);
+        for (to, [beta, pull, penalty]) in T::lanes_mut::<S>(slopes).iter_mut().zip(self.each::<S>()) {
+            *to = slope::<T, S>(Pack(simd, beta), Pack(simd, pull), Pack(simd, penalty)).1;
+        }
+        self.scratch[0] = slopes;
+    }
+
+    /// Proposes a step on the support.
     #[inline(always)]
     fn conjugate_gradients<S: Simd>(&mut self, simd: S, tolerance: T) {
+        self.load_slopes(simd);
         let [residual, direction, image] = &mut self.scratch;
-        let len = self.beta.len();
-        let (residual, direction, image) = (&mut residual[..len], &mut direction[..len], &mut image[..len]);
-        let (beta, step, moved) = (&self.beta[..], &mut self.step[..len], &mut self.moved[..len]);
-        slopes(residual, beta, &self.pull, &self.penalty);
-        direction.copy_from_slice(residual);
-        step.fill(T::ZERO);
-        moved.fill(T::ZERO);
+        let zero = T::splat(simd, T::ZERO);
         let mut norm = dot(simd, residual, residual);
-        let goal = (tolerance * tolerance * T::of(self.size as f64 / 8.0)).at_least(norm * T::of(1e-4));
-        for _ in 0..self.terms.len().min(40) {
-            self.terms.iter_mut().for_each(|term| term.1 = direction[term.0 as usize]);
-            image.fill(T::ZERO);
-            self.gram.add_columns(simd, &self.terms, 0, image);
+        let goal = (tolerance * tolerance * T::of(self.size as f64 / 8.0)).at_least(norm * T::of(1e-3));
+        let (beta, residual) = (T::lanes::<S>(self.beta), T::lanes_mut::<S>(residual));
+        let len = beta.len();
+        let (step, moved) =
+            (&mut T::lanes_mut::<S>(self.step)[..len], &mut T::lanes_mut::<S>(self.moved)[..len]);
+        let residual = &mut residual[..len];
+        for (i, to) in T::lanes_mut::<S>(direction)[..len].iter_mut().enumerate() {
+            (*to, step[i], moved[i]) = (residual[i], zero.1, zero.1);
+        }
+        for _ in 0..self.size.min(40) {
+            multiply(simd, self.gram, direction, image);
             let curvature = dot(simd, direction, image);
             if curvature <= T::ZERO {
                 break;
             }
-            let length = norm / curvature;
-            axpy(simd, length, direction, step);
-            axpy(simd, length, image, moved);
-            for k in 0..len {
-                residual[k] = if beta[k] == T::ZERO { T::ZERO } else { residual[k] - length * image[k] };
+            let length = T::splat(simd, norm / curvature);
+            let (direction, image) = (&mut T::lanes_mut::<S>(direction)[..len], &T::lanes::<S>(image)[..len]);
+            let mut squares = zero;
+            for i in 0..len {
+                let pushed = length * Pack(simd, image[i]);
+                step[i] = T::mul_add(length, Pack(simd, direction[i]), Pack(simd, step[i])).1;
+                moved[i] = (Pack(simd, moved[i]) + pushed).1;
+                let left =
+                    T::choose([T::abs(Pack(simd, beta[i])), zero], Pack(simd, residual[i]) - pushed, zero);
+                (residual[i], squares) = (left.1, T::mul_add(left, left, squares));
             }
-            let previous = std::mem::replace(&mut norm, dot(simd, residual, residual));
+            let previous = std::mem::replace(&mut norm, T::sum(squares));
             if norm <= goal {
                 break;
             }
-            let carry = norm / previous;
-            for k in 0..len {
-                direction[k] = residual[k] + carry * direction[k];
+            let carry = T::splat(simd, norm / previous);
+            for i in 0..len {
+                direction[i] = T::mul_add(carry, Pack(simd, direction[i]), Pack(simd, residual[i])).1;
             }
         }
     }
 
-    /// Proposes the best step on the variables in `terms`, unless their Gram matrix is not definite.
+    /// Proposes the best step on the support, unless its Gram matrix is not definite.
     #[inline(always)]
     fn exact_step<S: Simd>(&mut self, simd: S) -> bool {
-        slopes(&mut self.scratch[0], &self.beta, &self.pull, &self.penalty);
-        let (count, at) = (self.terms.len(), |i: usize| self.terms[i].0 as usize);
-        let gram = Mat::from_fn(count, count, |a, b| self.gram.column(at(b))[at(a)].wide());
-        let mut solution = Mat::from_fn(count, 1, |a, _| self.scratch[0][at(a)].wide());
+        self.load_slopes(simd);
+        let is_solved = self.solve_on_support();
+        multiply(simd, self.gram, self.step, self.moved);
+        is_solved
+    }
+
+    #[inline(never)]
+    fn solve_on_support(&mut self) -> bool {
+        let at: Vec<usize> = (0..self.size).filter(|&k| self.beta[k] != T::ZERO).collect();
+        let gram = Mat::from_fn(at.len(), at.len(), |a, b| self.gram[at[b] * self.beta.len() + at[a]].wide());
+        let mut solution = Mat::from_fn(at.len(), 1, |a, _| self.scratch[0][at[a]].wide());
         let Ok(factor) = Cholesky::from_owned(gram) else { return false };
         factor.solve_in_place(solution.as_mut());
         self.step.fill(T::ZERO);
-        for (term, &value) in self.terms.iter_mut().zip(solution.col_as_slice(0)) {
-            (term.1, self.step[term.0 as usize]) = (T::of(value), T::of(value));
-        }
-        self.moved.fill(T::ZERO);
-        self.gram.add_columns(simd, &self.terms, 0, &mut self.moved);
+        at.iter().zip(solution.col_as_slice(0)).for_each(|(&k, &value)| self.step[k] = T::of(value));
         true
     }
 
@@ -169,26 +199,31 @@ impl<T: Real> Lasso<T> {
     /// and tells whether any did.
     #[inline(always)]
     fn take_step<S: Simd>(&mut self, simd: S) -> bool {
-        let [slope, change, image] = &mut self.scratch;
-        slopes(slope, &self.beta, &self.pull, &self.penalty);
-        let mut share = T::of(1.0);
+        self.load_slopes(simd);
+        let [slopes, change, image] = &mut self.scratch;
+        let (len, zero) = (self.beta.len(), T::splat(simd, T::ZERO));
+        let mut share = T::ONE;
         loop {
-            change.iter_mut().zip(&self.step).for_each(|(to, &step)| *to = share * step);
-            image.iter_mut().zip(&self.moved).for_each(|(to, &moved)| *to = share * moved);
-            self.terms.clear();
-            let mut first_crossing = share;
-            for (k, (change, &beta)) in change.iter_mut().zip(&self.beta).enumerate() {
-                if (beta + *change) * beta < T::ZERO {
-                    first_crossing = first_crossing.at_most(-beta / self.step[k]);
-                    self.terms.push((k as u32, -beta - *change));
-                    *change = -beta;
+            for (to, from) in [(&mut **change, &*self.step), (&mut **image, &*self.moved)] {
+                for (to, &from) in T::lanes_mut::<S>(to).iter_mut().zip(T::lanes::<S>(from)) {
+                    *to = (T::splat(simd, share) * Pack(simd, from)).1;
                 }
             }
-            self.gram.add_columns(simd, &self.terms, 0, image);
-            if dot(simd, slope, change) > T::of(0.5) * dot(simd, image, change) {
-                axpy(simd, T::of(1.0), change, &mut self.beta);
-                axpy(simd, T::of(-1.0), image, &mut self.pull);
-                return !self.terms.is_empty();
+            let (mut first_crossing, mut crosses) = (share, false);
+            for i in 0..len / Pack::<T, S>::WIDTH {
+                let beta: Pack<T, S> = Pack(simd, T::lanes::<S>(self.beta)[i]);
+                let crossing = T::above(zero, (beta + Pack(simd, T::lanes::<S>(change)[i])) * beta);
+                for lane in set_bits(crossing.into()) {
+                    let k = i * Pack::<T, S>::WIDTH + lane;
+                    (first_crossing, crosses) = (first_crossing.at_most(-self.beta[k] / self.step[k]), true);
+                    axpy(simd, -self.beta[k] - change[k], &self.gram[k * len..][..len], image);
+                    change[k] = -self.beta[k];
+                }
+            }
+            if dot(simd, slopes, change) > T::of(0.5) * dot(simd, image, change) {
+                axpy(simd, T::ONE, change, self.beta);
+                axpy(simd, -T::ONE, image, self.pull);
+                return crosses;
             }
             // A step up to the first change of sign descends; just past it, that coefficient is exactly zero.
             let shortest = first_crossing * T::of(1.0 + 8.0 * T::NOISE);
@@ -201,10 +236,9 @@ impl<T: Real> Lasso<T> {
     }
 }
 
-/// The negative gradient at the non-zero coefficients, and zero elsewhere.
+/// The negative gradient at a non-zero coefficient, and zero elsewhere.
 #[inline(always)]
-fn slopes<T: Real>(out: &mut [T], beta: &[T], pull: &[T], penalty: &[T]) {
-    for ((out, &beta), (&pull, &penalty)) in out.iter_mut().zip(beta).zip(pull.iter().zip(penalty)) {
-        *out = if beta == T::ZERO { T::ZERO } else { pull - penalty.copysign(beta) };
-    }
+fn slope<T: Real, S: Simd>(beta: Pack<T, S>, pull: Pack<T, S>, penalty: Pack<T, S>) -> Pack<T, S> {
+    let zero = T::splat(beta.0, T::ZERO);
+    T::choose([beta, zero], pull - penalty, T::choose([zero, beta], pull + penalty, zero))
 }

@@ -1,11 +1,12 @@
-//! The penalties of a problem, its split into independent blocks, and a block's optimality conditions.
+//! The penalties of a problem, its independent blocks, and a block's optimality conditions.
 
 use faer::MatRef;
 use linalg_core::Precision;
-use linalg_core::internal::UnionFind;
+use linalg_core::internal::Adjacency;
 
 use super::Glasso;
-use super::inverse::SparseInverse;
+use super::inverse::{Panel, SparseInverse};
+use super::real::{PAD, Real};
 
 /// A covariance with contiguous columns, and the penalty on each of its entries.
 pub struct Problem<'a> {
@@ -26,7 +27,7 @@ impl<'a> Problem<'a> {
         Self { options, covariance, lambda, forbidden }
     }
 
-    fn column(&self, b: usize) -> &'a [f64] {
+    pub fn column(&self, b: usize) -> &'a [f64] {
         self.covariance.col(b).try_as_col_major().map_or(&[], |column| column.as_slice())
     }
 
@@ -35,7 +36,7 @@ impl<'a> Problem<'a> {
     }
 
     /// Makes `out`, which is empty or from an earlier call, the penalties of column `b` off the diagonal.
-    fn penalties(&self, b: usize, out: &mut Vec<f64>) {
+    pub fn penalties(&self, b: usize, out: &mut Vec<f64>) {
         if self.is_uniform() && !out.is_empty() {
             return;
         }
@@ -52,32 +53,16 @@ impl<'a> Problem<'a> {
         if counts { self.lambda * self.options.weights.as_ref().map_or(1.0, |w| w[(a, b)]) } else { 0.0 }
     }
 
-    /// The connected components of `|S_ab| > λ_ab`, which are exactly those of the solution.
-    pub fn components(&self) -> Vec<Vec<usize>> {
-        let p = self.covariance.ncols();
-        let (mut sets, mut penalties) = (UnionFind::new(p), Vec::new());
-        for b in 0..p {
-            self.penalties(b, &mut penalties);
-            let chunks = self.column(b)[b..].chunks(16).zip(penalties[b..].chunks(16));
-            for (chunk, (s, penalties)) in chunks.enumerate() {
-                let links = s.iter().zip(penalties).map(|(s, &penalty)| s.abs() > penalty);
-                if links.clone().fold(false, |any, link| any | link) {
-                    links
-                        .enumerate()
-                        .filter(|link| link.1)
-                        .for_each(|(i, _)| sets.join(b, b + 16 * chunk + i));
-                }
-            }
-        }
-        sets.groups()
+    /// `1 / sqrt(S_aa)` for each variable.
+    pub fn units(&self) -> Vec<f64> {
+        (0..self.covariance.ncols()).map(|a| self.covariance[(a, a)].sqrt().recip()).collect()
     }
 
     pub fn block(&self, members: Vec<usize>) -> Block<'_> {
-        let variances: Vec<f64> = members.iter().map(|&a| self.covariance[(a, a)]).collect();
-        let scale = members.iter().zip(&variances).map(|(&a, s)| (s + self.weighted(a, a)).sqrt().recip());
-        let mut block = Block { problem: self, scale: scale.collect(), members };
-        block.put_neighbours_together();
-        block
+        let scale = members.iter().map(|&a| (self.covariance[(a, a)] + self.weighted(a, a)).sqrt().recip());
+        let mut ascending: Vec<(u32, u32)> = members.iter().zip(0..).map(|(&a, j)| (a as u32, j)).collect();
+        ascending.sort_unstable();
+        Block { problem: self, scale: scale.collect(), members, ascending }
     }
 }
 
@@ -88,45 +73,36 @@ pub struct Block<'a> {
     pub members: Vec<usize>,
     /// `1 / sqrt(S_aa + λ_aa)`.
     pub scale: Vec<f64>,
+    /// The members with their indices here, in the order in which the covariance is quickest to read.
+    ascending: Vec<(u32, u32)>,
 }
+
+/// A member's index in the block and in the problem, its `1 / scale`, and its `1 / sqrt(S_aa)`.
+type Row = (usize, usize, f64, f64);
 
 impl Block<'_> {
     pub fn size(&self) -> usize {
         self.members.len()
     }
 
-    /// Orders the members as a maximum spanning tree grows, so that successive columns read the same memory.
-    fn put_neighbours_together(&mut self) {
-        if self.size() < 500 {
-            return;
-        }
-        let mut nearness = vec![0.0; self.size()];
-        for done in 1..self.size() {
-            let (column, own) = (self.problem.column(self.members[done - 1]), self.scale[done - 1]);
-            let mut best = (done, 0.0);
-            for at in done..self.size() {
-                let link = column[self.members[at]].abs() * own * self.scale[at];
-                nearness[at] = if link > nearness[at] { link } else { nearness[at] };
-                if nearness[at] > best.1 {
-                    best = (at, nearness[at]);
-                }
-            }
-            self.members.swap(done, best.0);
-            self.scale.swap(done, best.0);
-            nearness.swap(done, best.0);
-        }
+    /// Writes column `j` of the rescaled covariance, with 1 on the diagonal.
+    pub fn covariances<T: Real>(&self, j: usize, out: &mut [T]) {
+        self.rescale(self.problem.column(self.members[j]), j, out);
+        out[j] = T::ONE;
     }
 
-    /// Column `j` of the rescaled covariance. Its diagonal entry is of no use.
-    pub fn covariances(&self, j: usize) -> impl Iterator<Item = f64> + '_ {
-        let (column, own) = (self.problem.column(self.members[j]), self.scale[j]);
-        self.members.iter().zip(&self.scale).map(move |(&a, scale)| column[a] * scale * own)
-    }
-
-    /// Column `j` of the rescaled penalties. `buffer` is empty or from an earlier call.
-    pub fn penalties<'b>(&'b self, j: usize, buffer: &'b mut Vec<f64>) -> impl Iterator<Item = f64> + 'b {
+    /// Writes column `j` of the rescaled penalties. `buffer` is empty or from an earlier call.
+    pub fn penalties<T: Real>(&self, j: usize, buffer: &mut Vec<f64>, out: &mut [T]) {
         self.problem.penalties(self.members[j], buffer);
-        self.members.iter().zip(&self.scale).map(move |(&a, scale)| buffer[a] * scale * self.scale[j])
+        self.rescale(buffer, j, out);
+    }
+
+    fn rescale<T: Real>(&self, column: &[f64], j: usize, out: &mut [T]) {
+        let (scale, own) = (&self.scale[..self.size()], self.scale[j]);
+        let out = &mut out[..scale.len()];
+        for &(a, i) in &self.ascending {
+            out[i as usize] = T::of(column[a as usize] * (scale[i as usize] * own));
+        }
     }
 
     /// λ, when the rescaled penalty on every pair is `λ · scale_a · scale_b`.
@@ -139,9 +115,10 @@ impl Block<'_> {
         if let Some(lambda) = self.uniform_penalty() {
             return (lambda * (self.scale.iter().sum::<f64>() / self.size() as f64).powi(2)).min(1.0);
         }
-        let (mut sum, mut buffer) = (0.0, Vec::new());
+        let (mut sum, mut buffer, mut column) = (0.0, Vec::new(), vec![0.0; self.size()]);
         for j in 0..self.size() {
-            sum += self.penalties(j, &mut buffer).take(j).map(|penalty| penalty.min(1.0)).sum::<f64>();
+            self.penalties(j, &mut buffer, &mut column);
+            sum += column[..j].iter().map(|penalty| penalty.at_most(1.0)).sum::<f64>();
         }
         2.0 * sum / (self.size() * (self.size() - 1)) as f64
     }
@@ -163,30 +140,51 @@ impl Block<'_> {
 
     /// The largest violation of the optimality conditions by a rescaled Θ, over `sqrt(S_aa S_bb)`.
     pub fn residual(&self, theta: &Precision, inverse: &SparseInverse) -> f64 {
-        let problem = self.problem;
-        let unit: Vec<f64> =
+        let (problem, adjacency) = (self.problem, Adjacency::new(theta.off_diagonal()));
+        let order: Vec<usize> = self.ascending.iter().map(|member| member.1 as usize).collect();
+        let units: Vec<f64> =
             self.members.iter().map(|&a| problem.covariance[(a, a)].sqrt().recip()).collect();
-        let mut worst = 0.0_f64;
-        for edge in theta.off_diagonal().edges() {
-            let (a, b) = (self.members[edge.a], self.members[edge.b]);
-            let w = inverse.entry(edge.a, edge.b) / (self.scale[edge.a] * self.scale[edge.b]);
-            let gap = w - problem.covariance[(b, a)] - problem.weighted(b, a).copysign(edge.weight);
-            worst = worst.max(gap.abs() * unit[edge.a] * unit[edge.b]);
-        }
-        // An edge's violation is at least its excess over the bound, so the edges need not be left out below.
-        let order = inverse.order();
-        let rows: Vec<_> = order.iter().map(|&i| (self.members[i], self.scale[i].recip(), unit[i])).collect();
-        let mut penalties = Vec::new();
-        for (place, &(b, own_spread, own_unit)) in rows.iter().enumerate() {
-            problem.penalties(b, &mut penalties);
-            let (s, w) = (problem.column(b), &inverse.ordered_column(place)[place..]);
-            let mut excess = (w[0] - 1.0).abs() * own_spread * own_spread * own_unit;
-            for (w, &(a, spread, unit)) in w.iter().zip(&rows[place..]).skip(1) {
-                let over = ((w * spread * own_spread - s[a]).abs() - penalties[a]) * unit;
-                excess = if over > excess { over } else { excess };
+        let rows: Vec<Row> =
+            order.iter().map(|&i| (i, self.members[i], self.scale[i].recip(), units[i])).collect();
+        let check = |columns: &[usize], panel: Panel<'_>, worst: &mut &mut f64| {
+            let rows = &rows[rows.partition_point(|row| row.1 < self.members[columns[0]])..];
+            let (own, below) = rows.split_at(columns.len());
+            let mut buffers = vec![Vec::new(); if problem.is_uniform() { 1 } else { own.len() }];
+            buffers.iter_mut().zip(own).for_each(|(buffer, row)| problem.penalties(row.1, buffer));
+            let padded: [Row; PAD] = std::array::from_fn(|lane| own[lane.min(own.len() - 1)]);
+            let s = padded.map(|(_, b, ..)| problem.column(b));
+            let penalties: [&[f64]; PAD] =
+                std::array::from_fn(|lane| &buffers[lane.min(buffers.len() - 1)][..]);
+            let excess = |lane: usize, w: f64, &(_, a, spread, unit): &Row| {
+                ((w * spread * padded[lane].2 - s[lane][a]).abs() - penalties[lane][a]) * unit
+            };
+            // An edge's violation is at least its excess over the bound, so the edges need not be left out.
+            let mut most = [0.0; PAD];
+            for row in below {
+                for (lane, &w) in panel.row(row.0).iter().enumerate() {
+                    most[lane] = excess(lane, w, row).at_least(most[lane]);
+                }
             }
-            worst = worst.max(excess * own_unit);
-        }
-        worst
+            for (lane, &(j, _, own_spread, own_unit)) in own.iter().enumerate() {
+                let w = |i: usize| panel.row(i)[lane];
+                let mut most = own[lane + 1..]
+                    .iter()
+                    .fold(most[lane], |most, row| most.max(excess(lane, w(row.0), row)));
+                let (others, values) = adjacency.row(j);
+                for (i, &value) in others.iter().map(|&i| i as usize).zip(values) {
+                    let (a, w) = (self.members[i], w(i) * own_spread / self.scale[i]);
+                    most = most.max((w - s[lane][a] - penalties[lane][a].copysign(value)).abs() * units[i]);
+                }
+                let on_diagonal = (w(j) - 1.0).abs() * own_spread * own_spread * own_unit;
+                **worst = if w(j).is_finite() {
+                    worst.max(most.max(on_diagonal) * own_unit)
+                } else {
+                    f64::INFINITY
+                };
+            }
+        };
+        let mut worst = vec![0.0; self.size().div_ceil(PAD)];
+        inverse.for_each_panel(&order, worst.iter_mut().collect(), &check);
+        worst.into_iter().fold(0.0, f64::max)
     }
 }

@@ -1,39 +1,54 @@
-//! Vector kernels written once for single and double precision.
+//! Numbers and vector registers in single and double precision, so that each kernel is written once.
 
-use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
+use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use pulp::Simd;
+use pulp::bytemuck::{NoUninit, Pod, bytes_of, cast};
 
 /// Vectors are padded with zeros to a multiple of this, which every instruction set's width divides.
 pub const PAD: usize = 16;
 
 /// `f32` or `f64`.
 pub trait Real:
-    Copy
+    Pod
     + Default
+    + Send
+    + Sync
     + PartialOrd
     + Add<Output = Self>
     + Sub<Output = Self>
     + Mul<Output = Self>
     + Div<Output = Self>
     + Neg<Output = Self>
-    + AddAssign
-    + SubAssign
 {
-    type Lanes<S: Simd>: Copy;
+    type Lanes<S: Simd>: Pod;
     const ZERO: Self;
+    const ONE: Self;
     /// Changes below this are lost in the rounding of a product.
     const NOISE: f64;
+    const IS_SINGLE: bool = size_of::<Self>() == 4;
 
     fn of(x: f64) -> Self;
     fn wide(self) -> f64;
-    fn abs(self) -> Self;
-    fn copysign(self, sign: Self) -> Self;
     fn lanes<S: Simd>(x: &[Self]) -> &[Self::Lanes<S>];
     fn lanes_mut<S: Simd>(x: &mut [Self]) -> &mut [Self::Lanes<S>];
-    fn splat<S: Simd>(simd: S, x: Self) -> Self::Lanes<S>;
-    fn mul_add<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>, c: Self::Lanes<S>) -> Self::Lanes<S>;
-    fn sum<S: Simd>(simd: S, x: Self::Lanes<S>) -> Self;
+    fn splat<S: Simd>(simd: S, x: Self) -> Pack<Self, S>;
+    fn plus<S: Simd>(a: Pack<Self, S>, b: Pack<Self, S>) -> Pack<Self, S>;
+    fn minus<S: Simd>(a: Pack<Self, S>, b: Pack<Self, S>) -> Pack<Self, S>;
+    fn times<S: Simd>(a: Pack<Self, S>, b: Pack<Self, S>) -> Pack<Self, S>;
+    fn over<S: Simd>(a: Pack<Self, S>, b: Pack<Self, S>) -> Pack<Self, S>;
+    fn mul_add<S: Simd>(a: Pack<Self, S>, b: Pack<Self, S>, c: Pack<Self, S>) -> Pack<Self, S>;
+    fn abs<S: Simd>(a: Pack<Self, S>) -> Pack<Self, S>;
+    /// `then` where `a > b`, and elsewhere `otherwise`.
+    fn choose<S: Simd>(
+        above: [Pack<Self, S>; 2],
+        then: Pack<Self, S>,
+        otherwise: Pack<Self, S>,
+    ) -> Pack<Self, S>;
+    /// A bit for each lane in which `a > b`.
+    fn above<S: Simd>(a: Pack<Self, S>, b: Pack<Self, S>) -> u32;
+    fn sum<S: Simd>(x: Pack<Self, S>) -> Self;
+    fn largest<S: Simd>(x: Pack<Self, S>) -> Self;
 
     /// Plain comparisons, unlike `max` and `min`, compile to one instruction.
     #[inline(always)]
@@ -47,11 +62,59 @@ pub trait Real:
     }
 }
 
+/// One register of numbers.
+#[derive(Clone, Copy)]
+pub struct Pack<T: Real, S: Simd>(pub S, pub T::Lanes<S>);
+
+impl<T: Real, S: Simd> Pack<T, S> {
+    pub const WIDTH: usize = size_of::<T::Lanes<S>>() / size_of::<T>();
+
+    /// The larger in each lane. A NaN in `self` is passed over.
+    #[inline(always)]
+    pub fn at_least(self, bound: Self) -> Self {
+        T::choose([self, bound], self, bound)
+    }
+}
+
+macro_rules! operator {
+    ($name:ident, $method:ident, $by:ident) => {
+        impl<T: Real, S: Simd> $name for Pack<T, S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                T::$by(self, other)
+            }
+        }
+    };
+}
+
+operator!(Add, add, plus);
+operator!(Sub, sub, minus);
+operator!(Mul, mul, times);
+operator!(Div, div, over);
+
+/// A comparison's result is a bit for each lane under AVX-512, and otherwise fills the lane.
+#[inline(always)]
+fn mask_bits(mask: &impl NoUninit, width: usize) -> u32 {
+    let (bytes, mut bits) = (bytes_of(mask), 0);
+    if bytes.len() <= 2 {
+        return u32::from(bytes[0]) | bytes.get(1).map_or(0, |&high| u32::from(high) << 8);
+    }
+    for lane in 0..width {
+        bits |= u32::from(bytes[(lane + 1) * (bytes.len() / width) - 1] >> 7) << lane;
+    }
+    bits
+}
+
 macro_rules! real {
-    ($real:ty, $noise:expr, $lanes:ident, $view:ident, $view_mut:ident, $splat:ident, $mul_add:ident, $sum:ident) => {
+    (
+        $real:ty, $noise:expr, $lanes:ident, $view:ident, $view_mut:ident, $splat:ident, $mul_add:ident, $and:ident,
+        $greater:ident, $select:ident, [$($binary:ident = $by:ident),*], [$($fold:ident = $reduce:ident),*]
+    ) => {
         impl Real for $real {
             type Lanes<S: Simd> = S::$lanes;
             const ZERO: Self = 0.0;
+            const ONE: Self = 1.0;
             const NOISE: f64 = $noise;
 
             #[inline(always)]
@@ -63,14 +126,6 @@ macro_rules! real {
                 self.into()
             }
             #[inline(always)]
-            fn abs(self) -> Self {
-                self.abs()
-            }
-            #[inline(always)]
-            fn copysign(self, sign: Self) -> Self {
-                self.copysign(sign)
-            }
-            #[inline(always)]
             fn lanes<S: Simd>(x: &[Self]) -> &[S::$lanes] {
                 S::$view(x).0
             }
@@ -79,140 +134,66 @@ macro_rules! real {
                 S::$view_mut(x).0
             }
             #[inline(always)]
-            fn splat<S: Simd>(simd: S, x: Self) -> S::$lanes {
-                simd.$splat(x)
+            fn splat<S: Simd>(simd: S, x: Self) -> Pack<Self, S> {
+                Pack(simd, simd.$splat(x))
             }
             #[inline(always)]
-            fn mul_add<S: Simd>(simd: S, a: S::$lanes, b: S::$lanes, c: S::$lanes) -> S::$lanes {
-                simd.$mul_add(a, b, c)
+            fn mul_add<S: Simd>(a: Pack<Self, S>, b: Pack<Self, S>, c: Pack<Self, S>) -> Pack<Self, S> {
+                Pack(a.0, a.0.$mul_add(a.1, b.1, c.1))
             }
             #[inline(always)]
-            fn sum<S: Simd>(simd: S, x: S::$lanes) -> Self {
-                simd.$sum(x)
+            fn abs<S: Simd>(a: Pack<Self, S>) -> Pack<Self, S> {
+                // pulp's own `abs` is not inlined, and so is compiled without the vector instructions.
+                let all_but_sign = <$real>::from_bits(!(-0.0 as $real).to_bits());
+                Pack(a.0, cast(a.0.$and(cast(a.1), cast(a.0.$splat(all_but_sign)))))
             }
+            #[inline(always)]
+            fn choose<S: Simd>(
+                [a, b]: [Pack<Self, S>; 2],
+                then: Pack<Self, S>,
+                otherwise: Pack<Self, S>,
+            ) -> Pack<Self, S> {
+                Pack(a.0, a.0.$select(a.0.$greater(a.1, b.1), then.1, otherwise.1))
+            }
+            #[inline(always)]
+            fn above<S: Simd>(a: Pack<Self, S>, b: Pack<Self, S>) -> u32 {
+                mask_bits(&a.0.$greater(a.1, b.1), Pack::<Self, S>::WIDTH)
+            }
+            $(
+                #[inline(always)]
+                fn $binary<S: Simd>(a: Pack<Self, S>, b: Pack<Self, S>) -> Pack<Self, S> {
+                    Pack(a.0, a.0.$by(a.1, b.1))
+                }
+            )*
+            $(
+                #[inline(always)]
+                fn $fold<S: Simd>(x: Pack<Self, S>) -> Self {
+                    x.0.$reduce(x.1)
+                }
+            )*
         }
     };
 }
 
-real!(f32, 1e-7, f32s, as_simd_f32s, as_mut_simd_f32s, splat_f32s, mul_add_e_f32s, reduce_sum_f32s);
-real!(f64, 2e-16, f64s, as_simd_f64s, as_mut_simd_f64s, splat_f64s, mul_add_e_f64s, reduce_sum_f64s);
-
-/// A square matrix whose columns are padded, and start on cache lines.
-#[derive(Default)]
-pub struct Square<T> {
-    values: Vec<T>,
-    offset: usize,
-    stride: usize,
+real! {
+    f32, 1e-7, f32s, as_simd_f32s, as_mut_simd_f32s, splat_f32s, mul_add_e_f32s, and_u32s,
+    greater_than_f32s, select_f32s,
+    [plus = add_f32s, minus = sub_f32s, times = mul_f32s, over = div_f32s],
+    [sum = reduce_sum_f32s, largest = reduce_max_f32s]
+}
+real! {
+    f64, 2e-16, f64s, as_simd_f64s, as_mut_simd_f64s, splat_f64s, mul_add_e_f64s, and_u64s,
+    greater_than_f64s, select_f64s,
+    [plus = add_f64s, minus = sub_f64s, times = mul_f64s, over = div_f64s],
+    [sum = reduce_sum_f64s, largest = reduce_max_f64s]
 }
 
-impl<T: Real> Square<T> {
-    pub fn zeros(size: usize) -> Self {
-        let stride = size.next_multiple_of(PAD);
-        let values = vec![T::ZERO; stride * size + PAD];
-        Self { offset: values.as_ptr().align_offset(64).min(PAD), values, stride }
-    }
-
-    /// Changes the size, leaving the entries unspecified.
-    pub fn reshape(&mut self, size: usize) {
-        let stride = size.next_multiple_of(PAD);
-        if self.values.len() < stride * size + PAD {
-            *self = Self::zeros(size + size / 4);
-        }
-        self.stride = stride;
-    }
-
-    pub fn stride(&self) -> usize {
-        self.stride
-    }
-
-    #[inline(always)]
-    pub fn column(&self, j: usize) -> &[T] {
-        &self.values[self.offset + j * self.stride..][..self.stride]
-    }
-
-    #[inline(always)]
-    pub fn column_mut(&mut self, j: usize) -> &mut [T] {
-        &mut self.values[self.offset + j * self.stride..][..self.stride]
-    }
-
-    /// Copies the entries `(j, from)` to `(from, j)`.
-    #[inline(always)]
-    pub fn mirror(&mut self, j: usize, from: std::ops::Range<usize>) {
-        let values = &mut self.values[self.offset..];
-        for i in from {
-            values[j * self.stride + i] = values[i * self.stride + j];
-        }
-    }
-
-    /// `out += Σ factor · column`, over the rows `first..first + out.len()`.
-    #[inline(always)]
-    pub fn add_columns<S: Simd>(&self, simd: S, terms: &[(u32, T)], first: usize, out: &mut [T]) {
-        let (groups, rest) = terms.as_chunks::<6>();
-        for group in groups {
-            self.add_group(simd, group, first, out);
-        }
-        let (pairs, last) = rest.as_chunks::<2>();
-        for pair in pairs {
-            self.add_group(simd, pair, first, out);
-        }
-        for term in last {
-            self.add_group(simd, &[*term], first, out);
-        }
-    }
-
-    #[inline(always)]
-    fn add_group<S: Simd, const N: usize>(
-        &self,
-        simd: S,
-        terms: &[(u32, T); N],
-        first: usize,
-        out: &mut [T],
-    ) {
-        let out = T::lanes_mut::<S>(out);
-        let len = out.len();
-        let mut columns: [&[T::Lanes<S>]; N] = [&T::lanes::<S>(self.column(0))[..len]; N];
-        let mut factors = [T::splat(simd, T::ZERO); N];
-        for k in 0..N {
-            columns[k] = &T::lanes::<S>(&self.column(terms[k].0 as usize)[first..])[..len];
-            factors[k] = T::splat(simd, terms[k].1);
-        }
-        for i in 0..len {
-            let mut sum = out[i];
-            for k in 0..N {
-                sum = T::mul_add(simd, factors[k], columns[k][i], sum);
-            }
-            out[i] = sum;
-        }
-    }
-}
-
-/// `y += alpha · x` on padded vectors.
+/// The places of the set bits of a word, from the lowest.
 #[inline(always)]
-pub fn axpy<S: Simd, T: Real>(simd: S, alpha: T, x: &[T], y: &mut [T]) {
-    let alpha = T::splat(simd, alpha);
-    for (y, x) in T::lanes_mut::<S>(y).iter_mut().zip(T::lanes::<S>(x)) {
-        *y = T::mul_add(simd, alpha, *x, *y);
-    }
-}
-
-/// The inner product of padded vectors.
-#[inline(always)]
-pub fn dot<S: Simd, T: Real>(simd: S, x: &[T], y: &[T]) -> T {
-    let mut sum = T::splat(simd, T::ZERO);
-    for (x, y) in T::lanes::<S>(x).iter().zip(T::lanes::<S>(y)) {
-        sum = T::mul_add(simd, *x, *y, sum);
-    }
-    T::sum(simd, sum)
-}
-
-/// The largest entry of a padded vector, or 0.
-#[inline(always)]
-pub fn largest<T: Real>(x: &[T]) -> T {
-    let mut most = [T::ZERO; PAD];
-    for chunk in x.as_chunks::<PAD>().0 {
-        for lane in 0..PAD {
-            most[lane] = chunk[lane].at_least(most[lane]);
-        }
-    }
-    most.into_iter().fold(T::ZERO, T::at_least)
+pub fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then_some(bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
 }

@@ -17,7 +17,7 @@ use super::state::State;
 const SINGULAR: f64 = 1e-11;
 
 /// A descent whose `W` is positive definite and within its bounds.
-pub fn definite_start(block: &Block<'_>, observer: &dyn Observer) -> Result<Descent<f64>, Error> {
+pub fn definite_start<'a>(block: &Block<'a>, observer: &dyn Observer) -> Result<Descent<'a, f64>, Error> {
     let mut descent = Descent::new(block, State::cold(block.size()));
     descent.shrink_into_bounds();
     let mut least = least_eigenvalue(descent.state())?;
@@ -27,7 +27,7 @@ pub fn definite_start(block: &Block<'_>, observer: &dyn Observer) -> Result<Desc
     let (mut extra, mut next) = (0.0, 0.1 - least);
     for round in 0..100 {
         descent =
-            Descent::new(&block.inflated(next), descent.into_state().widened((1.0 + extra) / (1.0 + next)));
+            Descent::new(&block.inflated(next), descent.into_state().converted((1.0 + extra) / (1.0 + next)));
         (least, extra) = (least + next - extra, next);
         if extra == 0.0 {
             return Ok(descent);
@@ -42,7 +42,7 @@ pub fn definite_start(block: &Block<'_>, observer: &dyn Observer) -> Result<Desc
         least = (1.0 + extra) * least_eigenvalue(descent.state())?;
         // The objective falls without bound along a definite matrix whose linear part is negative.
         let unbounded = |theta| block.linear_part(&theta) < 0.0 && SparseInverse::new(&theta).is_ok();
-        if least < SINGULAR || descent.precision().is_some_and(unbounded) {
+        if least < SINGULAR || descent.state().precision().is_some_and(unbounded) {
             break;
         }
         next = (extra - 0.8 * least).max(0.0);
@@ -57,6 +57,6 @@ pub fn no_solution() -> Error {
 }
 
 fn least_eigenvalue(state: &State<f64>) -> Result<f64, Error> {
-    let size = state.coefficients.len();
+    let size = state.regressions.len();
     Ok(eigenvalues(Mat::from_fn(size, size, |i, j| state.w.column(j)[i]).as_ref())?[0])
 }

@@ -3,25 +3,50 @@
 use linalg_core::internal::Adjacency;
 use linalg_core::{Graph, Precision};
 
+use super::bounds::map_columns;
+use super::columns::Columns;
 use super::inverse::SparseInverse;
 use super::problem::Block;
-use super::real::{Real, Square};
+use super::real::{PAD, Real};
+
+/// A variable's regression on the others.
+#[derive(Clone, Default)]
+pub struct Regression<T> {
+    /// The non-zero coefficients, by ascending index.
+    pub terms: Vec<(u32, T)>,
+    /// The residual variance, `1 / Θ_jj`.
+    pub variance: f64,
+}
+
+/// The iterate of the descent.
+pub struct State<T> {
+    /// The estimate of `Θ⁻¹`, with a unit diagonal.
+    pub w: Columns<T>,
+    pub regressions: Vec<Regression<T>>,
+}
+
+/// The state at which a component's descent ended. It spares the next fit of a path an inversion.
+pub struct Ending {
+    pub members: Vec<usize>,
+    pub state: State<f32>,
+    /// The over-relaxation that it had arrived at.
+    pub overshoot: f64,
+}
 
 /// The solution of a similar problem.
 pub struct Start<'a> {
     diagonal: &'a [f64],
     neighbours: Adjacency,
+    endings: &'a [Ending],
 }
 
 impl<'a> Start<'a> {
-    pub fn new(precision: &'a Precision) -> Self {
-        Self { diagonal: precision.diagonal(), neighbours: Adjacency::new(precision.off_diagonal()) }
+    pub fn new(precision: &'a Precision, endings: &'a [Ending]) -> Self {
+        Self { diagonal: precision.diagonal(), neighbours: Adjacency::new(precision.off_diagonal()), endings }
     }
 
     /// The submatrix on a block's members, on the block's scale.
-    fn restrict(&self, block: &Block<'_>) -> Option<Precision> {
-        let mut place = vec![usize::MAX; self.diagonal.len()];
-        block.members.iter().enumerate().for_each(|(j, &variable)| place[variable] = j);
+    fn restrict(&self, block: &Block<'_>, place: &[usize]) -> Option<Precision> {
         let (mut diagonal, mut edges) = (Vec::new(), Vec::new());
         for (j, (&variable, own)) in block.members.iter().zip(&block.scale).enumerate() {
             diagonal.push(self.diagonal[variable] / (own * own));
@@ -34,51 +59,114 @@ impl<'a> Start<'a> {
     }
 }
 
-/// The iterate of the descent.
-pub struct State<T> {
-    /// The estimate of `Θ⁻¹`, with a unit diagonal.
-    pub w: Square<T>,
-    /// Each variable's regression on the others, by ascending index.
-    pub coefficients: Vec<Vec<(u32, T)>>,
-}
-
 impl<T: Real> State<T> {
     /// Independent variables.
     pub fn cold(size: usize) -> Self {
-        let mut w = Square::zeros(size);
-        (0..size).for_each(|j| w.column_mut(j)[j] = T::of(1.0));
-        Self { w, coefficients: vec![Vec::new(); size] }
+        let mut w = Columns::square(size);
+        map_columns(&mut w, size, |j, column, _| column[j] = T::ONE);
+        Self { w, regressions: vec![Regression { terms: Vec::new(), variance: 1.0 }; size] }
     }
 
-    /// The state at an earlier solution, unless that is not positive definite.
-    pub fn warm(block: &Block<'_>, start: &Start<'_>) -> Option<Self> {
-        let theta = start.restrict(block)?;
-        let inverse = SparseInverse::new(&theta).ok()?;
-        let unit: Vec<f64> = (0..block.size()).map(|j| inverse.entry(j, j).sqrt().recip()).collect();
-        let mut state = Self::cold(block.size());
-        for (j, own) in unit.iter().enumerate() {
-            let entries = state.w.column_mut(j).iter_mut().zip(inverse.column(j).zip(&unit));
-            entries.for_each(|(to, (value, other))| *to = T::of(value * (own * other)));
-            state.w.column_mut(j)[j] = T::of(1.0);
+    /// The state at an earlier solution, unless that is not positive definite, and an over-relaxation to try.
+    pub fn warm(block: &Block<'_>, start: &Start<'_>) -> Option<(Self, f64)> {
+        let mut place = vec![usize::MAX; start.diagonal.len()];
+        block.members.iter().enumerate().for_each(|(j, &variable)| place[variable] = j);
+        let is_inside = |ending: &&Ending| ending.members.iter().all(|&a| place[a] != usize::MAX);
+        let endings: Vec<&Ending> = start.endings.iter().filter(is_inside).collect();
+        let linked = block.members.iter().filter(|&&a| !start.neighbours.row(a).0.is_empty()).count();
+        let overshoot = endings.iter().fold(0.0, |most, ending| ending.overshoot.max(most));
+        if T::IS_SINGLE && endings.iter().map(|ending| ending.members.len()).sum::<usize>() >= linked {
+            return Some((Self::resumed(block.size(), &endings, &place), overshoot));
         }
+        Some((Self::inverted(&start.restrict(block, &place)?)?, overshoot))
+    }
+
+    /// The endings side by side, with the other variables independent.
+    fn resumed(size: usize, endings: &[&Ending], place: &[usize]) -> Self {
+        let mut state = Self::cold(size);
+        let places: Vec<Vec<u32>> =
+            endings.iter().map(|ending| ending.members.iter().map(|&a| place[a] as u32).collect()).collect();
+        let mut sources: Vec<(&[u32], &[f32])> = vec![(&[], &[]); size];
+        for (Ending { state: old, .. }, places) in endings.iter().zip(&places) {
+            for (at, (&j, Regression { terms, .. })) in places.iter().zip(&old.regressions).enumerate() {
+                sources[j as usize] = (places, old.w.column(at));
+                let moved = &mut state.regressions[j as usize].terms;
+                moved.extend(terms.iter().map(|&(k, beta)| (places[k as usize], T::of(beta.into()))));
+                moved.sort_unstable_by_key(|term| term.0);
+            }
+        }
+        map_columns(&mut state.w, size, |j, column, _| {
+            let (places, values) = sources[j];
+            places.iter().zip(values).for_each(|(&i, &value)| column[i as usize] = T::of(value.into()));
+        });
+        state
+    }
+
+    fn inverted(theta: &Precision) -> Option<Self> {
+        let (size, inverse) = (theta.diagonal().len(), SparseInverse::new(theta).ok()?);
+        let mut state = Self::cold(size);
+        let (stride, all) = (state.w.stride(), (0..size).collect::<Vec<_>>());
+        let parts = state.w.values_mut().chunks_mut(PAD * stride).collect();
+        inverse.for_each_panel(&all, parts, &|variables, panel, part| {
+            for (lane, column) in part.chunks_mut(stride).take(variables.len()).enumerate() {
+                column[..size].iter_mut().enumerate().for_each(|(i, to)| *to = T::of(panel.row(i)[lane]));
+            }
+        });
+        let unit: Vec<T> = (0..size).map(|j| T::of(state.w.column(j)[j].wide().sqrt().recip())).collect();
+        map_columns(&mut state.w, size, |j, column, _| {
+            column.iter_mut().zip(&unit).for_each(|(w, &other)| *w = *w * (unit[j] * other));
+            column[j] = T::ONE;
+        });
         for edge in theta.off_diagonal().edges() {
             for (j, k) in [(edge.a, edge.b), (edge.b, edge.a)] {
-                let beta = -edge.weight / theta.diagonal()[j] * unit[j] / unit[k];
-                state.coefficients[j].push((k as u32, T::of(beta)));
+                let beta = T::of(-edge.weight / theta.diagonal()[j]) * unit[j] / unit[k];
+                state.regressions[j].terms.push((k as u32, beta));
             }
         }
         Some(state)
     }
 
-    /// The same state in double precision, with the correlations multiplied by `factor`.
-    pub fn widened(self, factor: f64) -> State<f64> {
-        let mut state = State::cold(self.coefficients.len());
-        for (j, terms) in self.coefficients.into_iter().enumerate() {
-            let column = state.w.column_mut(j);
-            column.iter_mut().zip(self.w.column(j)).for_each(|(to, from)| *to = factor * from.wide());
-            column[j] = 1.0;
-            state.coefficients[j] = terms.into_iter().map(|(k, beta)| (k, beta.wide())).collect();
+    /// The same state in another precision, with the correlations multiplied by `factor`.
+    pub fn converted<U: Real>(self, factor: f64) -> State<U> {
+        let size = self.regressions.len();
+        let mut w = Columns::square(size);
+        map_columns(&mut w, size, |j, column, _| {
+            column.iter_mut().zip(self.w.column(j)).for_each(|(to, from)| *to = U::of(factor * from.wide()));
+            column[j] = U::ONE;
+        });
+        let convert = |Regression { terms, variance }: Regression<T>| Regression {
+            terms: terms.into_iter().map(|(k, beta)| (k, U::of(beta.wide()))).collect(),
+            variance,
+        };
+        State { w, regressions: self.regressions.into_iter().map(convert).collect() }
+    }
+
+    /// The Θ that the regressions imply, averaging each pair's two estimates.
+    pub fn precision(&self) -> Option<Precision> {
+        let diagonal: Vec<f64> = self.regressions.iter().map(|own| own.variance.recip()).collect();
+        let half = |j: usize, beta: T| -0.5 * beta.wide() * diagonal[j];
+        // Each variable's terms in earlier variables are matched in order, as those variables come up.
+        let mut unmatched: Vec<&[(u32, T)]> = self.regressions.iter().map(|own| &own.terms[..]).collect();
+        let mut edges = Vec::new();
+        for j in 0..diagonal.len() {
+            for &(k, beta) in unmatched[j] {
+                let mut value = half(j, beta);
+                while let [(i, other), rest @ ..] = unmatched[k as usize]
+                    && *i as usize <= j
+                    && j < k as usize
+                {
+                    if *i as usize == j {
+                        value += half(k as usize, *other);
+                    } else {
+                        edges.push((*i, k, half(k as usize, *other)));
+                    }
+                    unmatched[k as usize] = rest;
+                }
+                edges.push((k.min(j as u32), k.max(j as u32), value));
+            }
         }
-        state
+        edges.retain(|edge| edge.2 != 0.0);
+        let graph = Graph::from_packed(diagonal.len(), edges);
+        Precision::new(diagonal, graph).ok()
     }
 }

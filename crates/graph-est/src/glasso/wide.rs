@@ -60,6 +60,7 @@ impl Glasso {
                 log_det: fit.log_det,
                 objective: fit.objective,
                 convergence: fit.convergence,
+                ending: None,
             })
         };
         assemble(sample.variables(), self.lambda, components.iter().map(solve).collect::<Result<_, Error>>()?)

@@ -1,10 +1,11 @@
 //! Follows the penalty path on every resample at once.
 
 use faer::{Mat, MatRef};
-use linalg_core::internal::{Fold, report};
+use linalg_core::internal::{Fold, report, select};
 use linalg_core::{Error, Observer, Progress, Sample};
 use rayon::prelude::*;
 
+use crate::glasso::Waypoint;
 use crate::{Glasso, GlassoFit};
 
 /// The most numbers that the resamples' matrices may keep between steps.
@@ -26,13 +27,15 @@ struct Matrices {
 struct Track {
     rows: Option<Fold>,
     kept: Option<Matrices>,
-    last: Option<GlassoFit>,
+    last: Option<Waypoint>,
 }
 
 pub struct Walk<'a> {
     glasso: &'a Glasso,
     covariance: MatRef<'a, f64>,
     sample: Option<&'a Sample<'a>>,
+    /// The sample's variables that `covariance` has, unless it has all.
+    variables: Option<&'a [usize]>,
     tracks: Vec<Track>,
 }
 
@@ -42,11 +45,12 @@ impl<'a> Walk<'a> {
         glasso: &'a Glasso,
         covariance: MatRef<'a, f64>,
         sample: Option<&'a Sample<'a>>,
+        variables: Option<&'a [usize]>,
         resamples: Vec<Fold>,
     ) -> Self {
         let rows = if resamples.is_empty() { vec![None] } else { resamples.into_iter().map(Some).collect() };
         let tracks = rows.into_iter().map(|rows| Track { rows, kept: None, last: None }).collect();
-        Self { glasso, covariance, sample, tracks }
+        Self { glasso, covariance, sample, variables, tracks }
     }
 
     /// For each of the next penalties, the fits of all resamples.
@@ -61,20 +65,23 @@ impl<'a> Walk<'a> {
         report(observer, progress)?;
         let inner = |_: &Progress| observer.observe(&progress);
         let keep = self.tracks.len() * self.covariance.ncols().pow(2) <= KEPT_ENTRIES / 2;
-        let (glasso, covariance, sample) = (self.glasso, self.covariance, self.sample);
+        let Self { glasso, covariance, sample, variables, .. } = *self;
         let advance = |track: &mut Track| {
-            let matrices = track.matrices(sample)?;
+            let matrices = track.matrices(sample, variables)?;
             let train = matrices.as_ref().map_or(covariance, |own| own.train.as_ref());
             let test = matrices.as_ref().and_then(|own| own.test.as_ref()).map_or(train, Mat::as_ref);
             let diagonal = (0..train.ncols()).map(|a| test[(a, a)] / train[(a, a)] + train[(a, a)].ln());
             let empty_loss = diagonal.sum();
-            let try_penalty = |&lambda: &f64| {
-                let fit =
-                    glasso.solve(train, lambda, track.last.as_ref().map(GlassoFit::precision), &inner)?;
-                Ok(Tried { loss: fit.precision().trace_with(test) - fit.log_det(), empty_loss, fit })
+            let solve = |&lambda: &f64| glasso.solve_after(train, lambda, track.last.as_ref(), &inner);
+            let mut reached: Vec<Waypoint> = lambdas.par_iter().map(solve).collect::<Result<_, Error>>()?;
+            let judge = |Waypoint { fit, .. }: &Waypoint| Tried {
+                loss: fit.precision().trace_with(test) - fit.log_det(),
+                empty_loss,
+                fit: fit.clone(),
             };
-            let tried: Vec<Tried> = lambdas.par_iter().map(try_penalty).collect::<Result<_, Error>>()?;
-            track.last = tried.last().map(|tried| tried.fit.clone());
+            let tried: Vec<Tried> = reached.iter().map(judge).collect();
+            track.last = reached.pop();
+            track.last.iter_mut().filter(|_| !keep).for_each(Waypoint::lighten);
             track.kept = matrices.filter(|_| keep);
             Ok(tried)
         };
@@ -89,11 +96,21 @@ impl<'a> Walk<'a> {
 }
 
 impl Track {
-    fn matrices(&mut self, sample: Option<&Sample<'_>>) -> Result<Option<Matrices>, Error> {
+    fn matrices(
+        &mut self,
+        sample: Option<&Sample<'_>>,
+        variables: Option<&[usize]>,
+    ) -> Result<Option<Matrices>, Error> {
         let (None, Some(rows), Some(sample)) = (&self.kept, &self.rows, sample) else {
             return Ok(self.kept.take());
         };
-        let of = |rows: &[usize]| sample.dependence_of_rows(rows).map(|dependence| dependence.into_matrix());
+        let of = |rows: &[usize]| {
+            let all = sample.dependence_of_rows(rows)?;
+            Ok::<_, Error>(match variables {
+                Some(variables) => select(all.matrix(), variables),
+                None => all.into_matrix(),
+            })
+        };
         let test = (!rows.test.is_empty()).then(|| of(&rows.test)).transpose()?;
         Ok(Some(Matrices { train: of(&rows.train)?, test }))
     }

@@ -13,8 +13,10 @@ use crate::text::{count, number};
 
 /// From this many variables on, a given penalty is fitted without the whole covariance where possible.
 const WIDE: usize = 6000;
+/// Above this share of pairs, finding one community is weak evidence that there is only one.
+const DENSE: f64 = 0.25;
 /// The square matrices that one fit holds at its peak, the covariance included.
-const MATRICES: f64 = 5.0;
+const MATRICES: f64 = 3.5;
 
 pub(super) fn run(model: &Model, input: &Input, context: &Context) -> Result<(Document, Refit), Failure> {
     let mut glasso = Glasso::new(model.lambda.unwrap_or(0.0));
@@ -29,12 +31,14 @@ pub(super) fn run(model: &Model, input: &Input, context: &Context) -> Result<(Do
     };
     let wide = input.sample().filter(streams);
     if wide.is_none() {
-        let at_once = if model.lambda.is_some() && model.bootstrap.is_none() {
-            1
-        } else {
-            rayon::current_num_threads()
+        let threads = rayon::current_num_threads() as f64;
+        // A fit on a path also has its held-out matrix, and the state of the fit before.
+        let matrices = match (model.lambda, model.bootstrap) {
+            (Some(_), None) => MATRICES,
+            (Some(_), Some(_)) => 1.0 + MATRICES * threads,
+            (None, _) => 1.0 + (MATRICES + 2.5) * threads,
         };
-        input.require_matrices((MATRICES + 1.0) * at_once as f64, "the graphical lasso")?;
+        input.require_matrices(matrices, "the graphical lasso")?;
     }
     let mut document = input.start_document("fit", Method::Glasso.name());
     let fit = match (&wide, model.lambda) {
@@ -66,9 +70,16 @@ pub(super) fn run(model: &Model, input: &Input, context: &Context) -> Result<(Do
     if !communities.unplaced().is_empty() {
         let place =
             if model.k.is_some() { "put in the largest community" } else { "put together in one group" };
-        let message =
-            format!("{} without an edge, and so {place}", count(communities.unplaced().len(), "variable"));
+        let message = format!(
+            "{} without an edge or in a very small piece of the graph, and so {place}",
+            count(communities.unplaced().len(), "variable")
+        );
         document.warn("isolated-variables", message);
+    }
+    if model.k.is_none() && communities.partition().k() == 1 && fit.graph().density() > DENSE {
+        let message = "the graph is too dense for its pattern to show communities, though its weights may; \
+                       give --k or a larger --lambda, or use --method sbm-glasso";
+        document.warn("dense-graph", message);
     }
     if wide.is_none() {
         document.show_matrix(input.matrix()?);

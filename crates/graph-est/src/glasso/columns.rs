@@ -1,0 +1,112 @@
+//! The solver's dense storage.
+
+use memmap2::MmapMut;
+use pulp::bytemuck::{cast_slice, cast_slice_mut};
+
+use super::real::{PAD, Real};
+
+const HUGE_PAGE: usize = 2 << 20;
+
+enum Memory<T> {
+    Heap(Vec<T>),
+    /// Asked for in huge pages. With small ones, first touching a large matrix costs as much as solving it.
+    Mapped(MmapMut),
+}
+
+/// A matrix whose columns are padded with zeros, and start on cache lines.
+pub struct Columns<T> {
+    memory: Memory<T>,
+    offset: usize,
+    height: usize,
+    count: usize,
+}
+
+impl<T: Real> Columns<T> {
+    pub fn zeros(rows: usize, count: usize) -> Self {
+        let height = rows.next_multiple_of(PAD);
+        let len = stride_of(height) * count;
+        let bytes = len * size_of::<T>();
+        if bytes >= HUGE_PAGE / 4
+            && let Ok(map) = MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE))
+        {
+            // A system that declines still gives ordinary pages.
+            #[cfg(target_os = "linux")]
+            let _ = map.advise(memmap2::Advice::HugePage);
+            return Self { memory: Memory::Mapped(map), offset: 0, height, count };
+        }
+        let values = vec![T::ZERO; len + PAD];
+        Self {
+            offset: values.as_ptr().align_offset(64).min(PAD),
+            memory: Memory::Heap(values),
+            height,
+            count,
+        }
+    }
+
+    /// A square matrix with whole tiles of `PAD` rows and columns.
+    pub fn square(size: usize) -> Self {
+        Self::zeros(size, size.next_multiple_of(PAD))
+    }
+
+    /// The padded length of a column.
+    pub fn height(&self) -> usize {
+        self.height
+    }
+
+    /// The distance between columns in [`values`](Self::values).
+    #[inline(always)]
+    pub fn stride(&self) -> usize {
+        stride_of(self.height)
+    }
+
+    #[inline(always)]
+    pub fn values(&self) -> &[T] {
+        let all = match &self.memory {
+            Memory::Heap(values) => values,
+            Memory::Mapped(map) => cast_slice(map),
+        };
+        &all[self.offset..][..self.stride() * self.count]
+    }
+
+    #[inline(always)]
+    pub fn values_mut(&mut self) -> &mut [T] {
+        let len = self.stride() * self.count;
+        let all = match &mut self.memory {
+            Memory::Heap(values) => values,
+            Memory::Mapped(map) => cast_slice_mut(map),
+        };
+        &mut all[self.offset..][..len]
+    }
+
+    #[inline(always)]
+    pub fn column(&self, j: usize) -> &[T] {
+        &self.values()[j * self.stride()..][..self.height]
+    }
+
+    #[inline(always)]
+    pub fn column_mut(&mut self, j: usize) -> &mut [T] {
+        let (stride, height) = (self.stride(), self.height);
+        &mut self.values_mut()[j * stride..][..height]
+    }
+
+    /// At least `len` numbers to use freely, in new storage if this is too small.
+    #[inline(always)]
+    pub fn scratch(&mut self, len: usize) -> &mut [T] {
+        if self.values().len() < len {
+            *self = Self::zeros(2 * len, 1);
+        }
+        &mut self.values_mut()[..len]
+    }
+}
+
+impl<T: Real> Default for Columns<T> {
+    fn default() -> Self {
+        Self::zeros(0, 0)
+    }
+}
+
+/// An odd number of `PAD`s, so that a row's entries do not compete for one set of the cache.
+#[inline(always)]
+fn stride_of(height: usize) -> usize {
+    height | PAD
+}
