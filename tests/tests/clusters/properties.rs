@@ -118,6 +118,18 @@ fn every_way_of_choosing_k_finds_clear_clusters() {
 }
 
 #[test]
+fn data_splitting_is_not_drawn_to_a_chance_dip() {
+    let mut model = GBlockModel::new(vec![8, 5, 6, 9]);
+    let mut is_exact = |seed: &u64| {
+        model.seed = *seed;
+        let drawn = model.sample(2000).unwrap();
+        CodSplit::default().fit(&Sample::new(drawn.data())).unwrap().partition() == &truth(&model)
+    };
+    let exact = (0..60).filter(&mut is_exact).count();
+    assert!(exact >= 58, "{exact}");
+}
+
+#[test]
 fn clusters_too_weak_to_count_as_factors_are_found_in_any_units_and_signs() {
     let mut model = GBlockModel::new(vec![10, 6, 12, 8, 5]);
     (model.shared, model.signal, model.noise_ratio) = (1.0, 0.3, 3.0);

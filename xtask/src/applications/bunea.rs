@@ -19,8 +19,8 @@ const FIGURE: &str = "bunea-prediction-loss.svg";
 /// COD is steered towards these numbers of clusters, and the other methods get the numbers that it reaches.
 const AIMS: [usize; 7] = [3, 6, 12, 25, 50, 100, 200];
 const METHODS: [&str; 8] = ["COD", "COD-CC", "PECOK", "k-means", "HC, average", "HC, Ward", "SC", "loadings"];
-/// PECOK's rounding settles long before its program does.
-const PECOK_TOLERANCE: f64 = 1e-2;
+/// Looser than the default, since only the rounding is used.
+const PECOK_TOLERANCE: f64 = 1e-3;
 
 /// Each method's number of clusters and its loss, in the order of [`METHODS`].
 type Losses = Vec<(usize, f64)>;

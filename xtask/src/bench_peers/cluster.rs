@@ -43,7 +43,7 @@ fn cod_beside_scipy(bench: &mut Bench) -> Result<()> {
 }
 
 fn scod_on_two_threads(bench: &mut Bench) -> Result<()> {
-    let p = if bench.is_quick() { 400 } else { 2400 };
+    let p = if bench.is_quick() { 400 } else { 3200 };
     let r = correlation(draw(p, 20, 200)?.data())?;
     let on = |threads| time(threads, || CodDistances::scod(r.as_ref(), &Silent)).map(|(seconds, _)| seconds);
     let one = Timing::new("one thread", on(1)?);

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use faer::Mat;
-use linalg_core::internal::{Counter, DEFAULT_SEED, arch, check_at_least, check_k, stream};
+use linalg_core::internal::{Counter, DEFAULT_SEED, arch, check_at_least, check_k, require, stream};
 use linalg_core::{Error, Observer, Sample, Silent};
 use rand::RngExt;
 use rayon::prelude::*;
@@ -18,12 +18,12 @@ use crate::Partition;
 
 /// The matrices of two halves of the rows. Runs of rows stay together, so that dependent neighbours do not make
 /// the halves agree, and each half has runs from all over the table, so that sorted rows do not set them apart.
-fn halves(sample: &Sample<'_>, seed: u64) -> Result<[Mat<f64>; 2], Error> {
+fn halves(sample: &Sample<'_>, seed: u64, split: usize) -> Result<[Mat<f64>; 2], Error> {
     const RUNS: usize = 16;
     let rows = sample.rows();
     check_at_least("variables", LEAST_VARIABLES, sample.variables())?;
     check_at_least("rows for data splitting", 8, rows)?;
-    let mut rng = stream(seed, 0);
+    let mut rng = stream(seed, split as u64);
     let swapped: [bool; RUNS / 2] = std::array::from_fn(|_| rng.random());
     let runs = RUNS.min(rows - rows % 2);
     let (first, second): (Vec<usize>, Vec<usize>) = (0..rows).partition(|row| {
@@ -51,7 +51,10 @@ fn halves(sample: &Sample<'_>, seed: u64) -> Result<[Mat<f64>; 2], Error> {
 pub struct CodSplit {
     /// How a cluster grows.
     pub rule: CodRule,
-    /// The seed of the split.
+    /// How many splits `H(G)` is averaged over, since on one a chance dip can beat the true partition. `None` is
+    /// five up to 1000 variables, and one above.
+    pub splits: Option<usize>,
+    /// The seed of the splits.
     pub seed: u64,
 }
 
@@ -83,7 +86,7 @@ impl CodSplitFit {
 
 impl Default for CodSplit {
     fn default() -> Self {
-        Self { rule: CodRule::Or, seed: DEFAULT_SEED }
+        Self { rule: CodRule::Or, splits: None, seed: DEFAULT_SEED }
     }
 }
 
@@ -95,7 +98,14 @@ impl CodSplit {
 
     /// [`fit`](Self::fit), with progress and cancellation.
     pub fn fit_observed(&self, sample: &Sample<'_>, observer: &dyn Observer) -> Result<CodSplitFit, Error> {
-        let curve = self.curve(sample, observer)?;
+        let splits = self.splits.unwrap_or(if sample.variables() <= 1000 { 5 } else { 1 });
+        require(splits >= 1, "splits", "at least 1", 0.0)?;
+        let thresholds = thresholds(sample.n()?, sample.variables());
+        let mut curve: Vec<(f64, f64)> = thresholds.iter().map(|&threshold| (threshold, 0.0)).collect();
+        for split in 0..splits {
+            let losses = self.losses(&halves(sample, self.seed, split)?, &thresholds, observer)?;
+            curve.iter_mut().zip(losses).for_each(|(point, loss)| point.1 += loss / splits as f64);
+        }
         // Many thresholds give the best partition. The middle one is the safest to carry over to all rows.
         let least = curve.iter().fold(f64::INFINITY, |least, point| least.min(point.1));
         let best: Vec<f64> = curve.iter().filter(|point| point.1 <= least).map(|point| point.0).collect();
@@ -106,13 +116,17 @@ impl CodSplit {
 
     /// A pair adds to `H(G)` its squared sCOD if it shares a cluster, and otherwise the square of the largest
     /// change of its correlations between the halves.
-    fn curve(&self, sample: &Sample<'_>, observer: &dyn Observer) -> Result<Vec<(f64, f64)>, Error> {
-        let halves = halves(sample, self.seed)?;
+    fn losses(
+        &self,
+        halves: &[Mat<f64>; 2],
+        thresholds: &[f64],
+        observer: &dyn Observer,
+    ) -> Result<Vec<f64>, Error> {
         let [first, second] = halves.each_ref().map(|half| Differences::scaled(half.as_ref()));
         let distances = CodDistances::new(first.largest(arch(), observer)?);
         let changes = first.largest_change(&second, arch(), observer)?;
         let all_apart: f64 = changes.values.iter().map(|change| change * change).sum();
-        let point = |threshold: f64| {
+        let point = |&threshold: &f64| {
             let fit = distances.fit(std::f64::consts::SQRT_2 * threshold, self.rule)?;
             let mut loss = all_apart;
             for members in fit.partition().groups() {
@@ -121,9 +135,9 @@ impl CodSplit {
                     loss += members[i + 1..].iter().map(joining).sum::<f64>();
                 }
             }
-            Ok((threshold, loss))
+            Ok(loss)
         };
-        thresholds(sample.n()?, sample.variables()).into_par_iter().map(point).collect()
+        thresholds.par_iter().map(point).collect()
     }
 }
 
@@ -190,7 +204,7 @@ impl PecokSplit {
 
     /// [`fit`](Self::fit), with progress and cancellation.
     pub fn fit_observed(&self, sample: &Sample<'_>, observer: &dyn Observer) -> Result<PecokSplitFit, Error> {
-        let halves = halves(sample, self.seed)?;
+        let halves = halves(sample, self.seed, 0)?;
         let max_k = self.max_k.unwrap_or(sample.variables() / 3);
         check_k(max_k, sample.variables())?;
         let mut searches = Vec::new();
@@ -236,11 +250,13 @@ mod tests {
         let (p, noise) = (9, normal_matrix(&mut stream(2, 0), 90, 12));
         let data = Mat::from_fn(90, p, |i, a| noise[(i, a)] + 1.5 * noise[(i, p + a % 3)]);
         let sample = Sample::new(data.as_ref());
-        let [first, second] = halves(&sample, DEFAULT_SEED).unwrap();
+        let [first, second] = halves(&sample, DEFAULT_SEED, 0).unwrap();
         let cor = |s: &Mat<f64>, a: usize, b: usize, c: usize| {
             (s[(a, c)] - s[(b, c)]) / (2.0 - 2.0 * s[(a, b)]).sqrt()
         };
-        for &(threshold, loss) in CodSplit::default().fit(&sample).unwrap().curve() {
+        for &(threshold, loss) in
+            (CodSplit { splits: Some(1), ..CodSplit::default() }).fit(&sample).unwrap().curve()
+        {
             let fit = Cod::new(threshold * std::f64::consts::SQRT_2).fit(first.as_ref()).unwrap();
             let mut direct = 0.0;
             for (a, b) in (0..p).flat_map(|a| (0..a).map(move |b| (a, b))) {

@@ -9,7 +9,7 @@ mod pecok;
 use clustering::{Hierarchical, Partition, VariableKMeans, VariableSpectral};
 use faer::MatRef;
 use linalg_core::internal::check_k;
-use linalg_core::{Convergence, CorrelationKind, EffectiveN, Observer, Sample};
+use linalg_core::{Convergence, EffectiveN, Observer, Sample};
 
 use self::flags::{Method, Model};
 use crate::context::Context;
@@ -76,12 +76,8 @@ pub fn run(args: &Args, context: &Context) -> Result<Document, Failure> {
 
 fn defaults(method: Method) -> Defaults {
     match method {
-        // Without a method nothing is known of the data, so neither outliers nor dependent rows may mislead.
-        Method::Loadings => Defaults {
-            correlation: CorrelationKind::NormalScores,
-            effective_n: EffectiveN::Auto,
-            ..Defaults::CORRELATION
-        },
+        // Its count of factors takes n at its word, which a time series would mislead.
+        Method::Loadings => Defaults { effective_n: EffectiveN::Auto, ..Defaults::CORRELATION },
         Method::Pecok => Defaults::COVARIANCE,
         _ => Defaults::CORRELATION,
     }

@@ -161,8 +161,8 @@ mod real_data {
         Agreement::new(&known, &indices(&result["communities"]).into()).unwrap().adjusted_rand()
     }
 
-    /// The bounds are the adjusted Rand indices of Ward's clustering when it is told the number of groups, but
-    /// for the senate, where more groups than parties are real.
+    /// The bounds are the adjusted Rand indices of Ward's clustering when it is told the number of groups, rounded
+    /// down for fmri. The senate's is lower, since each party has wings.
     #[test]
     #[ignore = "needs the real data sets"]
     fn the_default_agrees_with_the_known_groups() {
