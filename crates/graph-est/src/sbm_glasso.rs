@@ -1,7 +1,202 @@
-//! sbm_glasso.
+//! The graph and its communities together, with probabilities.
 
-/// Exported from the crate root.
-pub(crate) mod public {}
+mod communities;
+mod effects;
+mod evidence;
+mod factors;
+mod modular;
+mod planted;
+mod related;
+mod result;
+mod scores;
+mod search;
+mod signs;
 
-/// Exported from `internal`.
+use faer::{Mat, MatRef};
+use linalg_core::internal::{
+    Counter, DEFAULT_SEED, check_covariance, check_k, check_positive, check_size, require, to_correlation,
+};
+use linalg_core::{Error, Observer, Silent};
+use serde::{Deserialize, Serialize};
+
+use self::effects::{Beliefs, Prior};
+use self::result::SbmGlassoFit;
+use self::scores::Scores;
+use crate::{Glasso, GlassoFit};
+
+pub(crate) mod public {
+    pub use super::SbmGlasso;
+    pub use super::result::SbmGlassoFit;
+}
+
 pub(crate) mod internal {}
+
+/// The tolerance of the fits that only lead to the last.
+const ROUGH_TOLERANCE: f64 = 1e-4;
+
+/// The stochastic-block-model graphical lasso: a sparse precision matrix and the communities of its graph,
+/// with a probability for every edge and every membership. It needs no tuning.
+///
+/// A first graphical lasso gives each pair of variables a score. The communities are the partition that
+/// explains those scores best, if any explains them better than none. The sizes of effects within and between
+/// communities are then learnt from the scores, and give each pair its own penalty for a refit.
+/// Changing the sign or the unit of a variable changes neither the edges nor the communities.
+///
+/// ```
+/// use graph_est::{SbmGlasso, faer::Mat};
+///
+/// // Three blocks of five variables, which correlate at 0.5 within a block.
+/// let s = Mat::from_fn(15, 15, |a, b| if a == b { 1.0 } else if a / 5 == b / 5 { 0.5 } else { 0.0 });
+/// let fit = SbmGlasso::default().fit(s.as_ref(), 500.0)?;
+/// assert_eq!(fit.partition().sizes(), [5, 5, 5]);
+/// assert_eq!(fit.graph().edge_count(), 30);
+/// # Ok::<(), graph_est::Error>(())
+/// ```
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct SbmGlasso {
+    /// The number of communities. Without it the data decide, and may decide on one.
+    pub k: Option<usize>,
+    /// The penalty of the first fit and the least penalty of any pair afterwards, on the scale of correlations.
+    /// Without it both follow from the size of the data.
+    pub lambda: Option<f64>,
+    /// The largest violation of the last fit's optimality conditions to accept, as for [`Glasso`].
+    pub tolerance: f64,
+    /// The most sweeps over the variables in each fit.
+    pub max_iterations: usize,
+    /// The seed of the search for communities.
+    pub seed: u64,
+}
+
+impl Default for SbmGlasso {
+    fn default() -> Self {
+        let Glasso { tolerance, max_iterations, .. } = Glasso::new(0.0);
+        Self { k: None, lambda: None, tolerance, max_iterations, seed: DEFAULT_SEED }
+    }
+}
+
+/// The penalties that do not depend on the pair, and the number of refits.
+struct Plan {
+    /// Of the fit whose weights are grouped: about the noise of one correlation, allowing for `p` of them.
+    sparse: f64,
+    /// Of the fit that gives the first scores.
+    light: f64,
+    /// The least of any refit. With few rows, an edge that is not shrunk makes its neighbours look stronger.
+    floor: f64,
+    /// Between the search for communities and the last fit.
+    refits: usize,
+}
+
+impl SbmGlasso {
+    /// Fits a positive semidefinite covariance or correlation matrix of `n` independent rows.
+    pub fn fit(&self, covariance: MatRef<'_, f64>, n: f64) -> Result<SbmGlassoFit, Error> {
+        self.fit_observed(covariance, n, &Silent)
+    }
+
+    /// [`fit`](Self::fit), reporting each step.
+    pub fn fit_observed(
+        &self,
+        covariance: MatRef<'_, f64>,
+        n: f64,
+        observer: &dyn Observer,
+    ) -> Result<SbmGlassoFit, Error> {
+        self.run(covariance, n, &[], observer)
+    }
+
+    /// Fits a resample of the rows behind `original`, for [`Bootstrap`](crate::Bootstrap). It keeps the number of
+    /// communities and the distributions of effects, which would otherwise take the resample's added noise for
+    /// effects. A fit that was deserialised has only the former to give.
+    pub fn refit(
+        &self,
+        original: &SbmGlassoFit,
+        covariance: MatRef<'_, f64>,
+        n: f64,
+    ) -> Result<SbmGlassoFit, Error> {
+        check_size("variables", original.partition().len(), covariance.ncols())?;
+        Self { k: Some(original.partition().k()), ..self.clone() }.run(
+            covariance,
+            n,
+            &original.priors,
+            &Silent,
+        )
+    }
+
+    /// `known` has the prior of each refit in turn, or none.
+    fn run(
+        &self,
+        covariance: MatRef<'_, f64>,
+        n: f64,
+        known: &[Prior],
+        observer: &dyn Observer,
+    ) -> Result<SbmGlassoFit, Error> {
+        self.validate(covariance, n)?;
+        let mut correlation = covariance.to_owned();
+        let deviations = to_correlation(&mut correlation)?;
+        let correlation = correlation.as_ref();
+        let plan = self.plan(correlation.ncols() as f64, n);
+        let counter = Counter::new(observer, "graph and communities", 5 + plan.refits);
+        let solve = |glasso: &mut Glasso, tolerance: f64, start: Option<&GlassoFit>| {
+            (glasso.tolerance, glasso.max_iterations) = (tolerance, self.max_iterations);
+            let fit = glasso.solve(
+                correlation,
+                glasso.lambda,
+                start.map(GlassoFit::precision),
+                &counter.inner(),
+            )?;
+            counter.step().map(|()| fit)
+        };
+        let scores_of = |fit: &GlassoFit| Scores::new(correlation, fit.precision(), n);
+        let mut priors = Vec::new();
+        let mut believe = |scores: Scores, communities| {
+            let prior =
+                known.get(priors.len()).cloned().unwrap_or_else(|| Prior::learn(&scores, communities));
+            let beliefs = Beliefs::new(scores, communities, &prior);
+            priors.push(prior);
+            beliefs
+        };
+        let refit = |fit: &GlassoFit, beliefs: Beliefs<'_>| {
+            let penalties = beliefs.interim_penalties(plan.floor, plan.sparse);
+            drop(beliefs);
+            let fit = solve(&mut Glasso::with_penalty_matrix(penalties), ROUGH_TOLERANCE, Some(fit))?;
+            scores_of(&fit).map(|scores| (fit, scores))
+        };
+
+        let sparse = solve(&mut Glasso::new(plan.sparse), ROUGH_TOLERANCE, None)?;
+        let light = solve(&mut Glasso::new(plan.light), ROUGH_TOLERANCE, Some(&sparse))?;
+        let (mut fit, mut scores) = refit(&light, believe(scores_of(&light)?, None))?;
+        let communities =
+            communities::find(self, correlation, n, &sparse.graph(), &scores.z, &counter.inner())?;
+        counter.step()?;
+        for _ in 0..plan.refits {
+            (fit, scores) = refit(&fit, believe(scores, Some(&communities)))?;
+        }
+
+        // Twice the first penalty is more than noise reaches in any pair, so no clear correlation stays unexplained.
+        let beliefs = believe(scores, Some(&communities));
+        let mut last = Glasso::with_penalty_matrix(beliefs.final_penalties(plan.floor, 2.0 * plan.sparse));
+        let fit = solve(&mut last, self.tolerance, Some(&fit))?;
+        let penalties = last.weights.unwrap_or_else(Mat::new);
+        SbmGlassoFit::new(&fit, &deviations, &beliefs, penalties.as_ref(), &communities, plan.sparse, priors)
+    }
+
+    fn validate(&self, covariance: MatRef<'_, f64>, n: f64) -> Result<(), Error> {
+        require(n.is_finite() && n > 1.0, "n", "above 1", n)?;
+        self.lambda.map_or(Ok(()), |lambda| check_positive("lambda", lambda))?;
+        check_positive("tolerance", self.tolerance)?;
+        require(self.max_iterations > 0, "max_iterations", "at least 1", 0.0)?;
+        check_covariance(covariance)?;
+        self.k.map_or(Ok(()), |k| check_k(k, covariance.ncols()))
+    }
+
+    fn plan(&self, p: f64, n: f64) -> Plan {
+        if let Some(lambda) = self.lambda {
+            return Plan { sparse: lambda, light: lambda, floor: lambda, refits: 0 };
+        }
+        let sparse = (p.max(2.0).ln() / n).sqrt();
+        let width = p / (p + 3.0 * n);
+        // Where the floor is close to the first penalty, a refit has little to change.
+        let refits = if width > 0.5 { 0 } else { 2 };
+        Plan { sparse, light: sparse * (1.0 + width) / 2.0, floor: sparse * width, refits }
+    }
+}

@@ -3,7 +3,7 @@
 mod cluster_glasso;
 mod comggl;
 mod glasso;
-mod sbm_glasso;
+pub mod sbm_glasso;
 mod stability;
 
 use clustering::Partition;
@@ -28,7 +28,7 @@ pub struct Args {
 /// The flags that choose and tune the method.
 #[derive(Debug, Default, clap::Args)]
 pub struct Model {
-    /// How to estimate [default: sbm-glasso, or glasso with a flag that only it takes]
+    /// How to estimate [default: sbm-glasso, or glasso with --lambda or a flag that only it takes]
     #[arg(long, value_enum)]
     method: Option<Method>,
     /// The penalty on each edge; a larger one gives fewer edges [default: chosen from the data]
@@ -153,7 +153,7 @@ impl Model {
             ("--linkage", self.linkage.is_some(), &[ClusterGlasso]),
         ];
         let mut given = restricted.iter().filter(|(_, is_given, _)| *is_given);
-        let implied = given.clone().any(|(_, _, methods)| methods.contains(&Glasso));
+        let implied = self.lambda.is_some() || given.clone().any(|(_, _, methods)| methods.contains(&Glasso));
         let method = self.method.unwrap_or(if implied { Glasso } else { Method::SbmGlasso });
         if let Some((flag, _, methods)) = given.find(|(_, _, methods)| !methods.contains(&method)) {
             let names = methods.iter().map(|method| method.name()).collect::<Vec<_>>().join(" or ");

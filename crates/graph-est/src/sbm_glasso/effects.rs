@@ -1,0 +1,146 @@
+//! What to believe about each pair, and the penalty that expresses it.
+
+mod mixture;
+
+use faer::Mat;
+use linalg_core::internal::mirror_lower;
+
+use self::mixture::{Histogram, Mixture, Posterior, bin};
+use super::communities::Communities;
+use super::scores::Scores;
+use super::signs::orientations;
+
+/// The least shrinkage of a score, in standard errors.
+const LEAST_SHRINKAGE: f64 = 0.1;
+/// Before the last fit a pair is let in from this probability, since an effect that is left out biases the
+/// scores of its neighbours.
+const POSSIBLE: f64 = 0.15;
+/// However weak all effects are, a pair is not chosen as an edge below this probability.
+const LEAST_PROBABILITY: f64 = 0.2;
+
+/// The distributions of effects, which are learnt from all pairs.
+#[derive(Debug, Clone)]
+pub(super) struct Prior {
+    mixture: Mixture,
+    /// Turns each variable so that as many effects as possible share a sign.
+    signs: Vec<f64>,
+}
+
+impl Prior {
+    /// Without communities all pairs share one distribution.
+    pub fn learn(scores: &Scores, communities: Option<&Communities>) -> Self {
+        let p = scores.units.len();
+        let under = |signs: Vec<f64>, is_symmetric: bool| {
+            let mut histograms = [Histogram::default(), Histogram::default()];
+            for (a, b) in pairs(p) {
+                let together = communities.map_or(0.0, |communities| communities.together(a, b));
+                let bin = bin(signs[a] * signs[b] * scores.z[(a, b)]);
+                histograms[0].add(bin, 1.0 - together);
+                histograms[1].add(bin, together);
+            }
+            Self { mixture: Mixture::fit(&histograms, is_symmetric), signs }
+        };
+        let mut best = under(vec![1.0; p], true);
+        // Choosing p signs makes any scores look a little one-sided.
+        let mut to_beat = best.mixture.log_likelihood + (p + 3) as f64 * std::f64::consts::LN_2;
+        for one_sided in orientations(&scores.z, &scores.extremes).map(|signs| under(signs, false)) {
+            if one_sided.mixture.log_likelihood > to_beat {
+                (to_beat, best) = (one_sided.mixture.log_likelihood, one_sided);
+            }
+        }
+        best
+    }
+}
+
+/// The posterior of every pair's effect.
+pub(super) struct Beliefs<'a> {
+    scores: Scores,
+    communities: Option<&'a Communities>,
+    signs: Vec<f64>,
+    /// The mean score of a pair without an effect.
+    centre: f64,
+    /// For each bin of scores, between and within communities.
+    posteriors: [Vec<Posterior>; 2],
+}
+
+impl<'a> Beliefs<'a> {
+    pub fn new(
+        scores: Scores,
+        communities: Option<&'a Communities>,
+        Prior { mixture, signs }: &Prior,
+    ) -> Self {
+        Self {
+            centre: mixture.centre,
+            posteriors: mixture.posteriors(),
+            scores,
+            communities,
+            signs: signs.clone(),
+        }
+    }
+
+    /// The probability that the partial correlation of a pair has the sign of `weight`.
+    pub fn probability(&self, a: usize, b: usize, weight: f64) -> f64 {
+        let posterior = self.posterior(a, b);
+        if weight * self.signs[a] * self.signs[b] > 0.0 { posterior.positive } else { posterior.negative }
+    }
+
+    /// Penalties that shrink each possible effect to its posterior mean. The other pairs get the ceiling.
+    pub fn interim_penalties(&self, floor: f64, ceiling: f64) -> Mat<f64> {
+        self.penalties(POSSIBLE, 1.0, floor, ceiling)
+    }
+
+    /// The same for the probable effects, with half the shrinkage: all of it would pull the diagonal too low.
+    pub fn final_penalties(&self, floor: f64, ceiling: f64) -> Mat<f64> {
+        self.penalties(self.least_probability(), 0.5, floor, ceiling)
+    }
+
+    fn penalties(&self, least_probability: f64, share: f64, floor: f64, ceiling: f64) -> Mat<f64> {
+        let p = self.signs.len();
+        let mut penalties = Mat::zeros(p, p);
+        for (a, b) in pairs(p) {
+            let posterior = self.posterior(a, b);
+            let shrinkage = (self.score(a, b) - self.centre).abs().min(mixture::REACH) - posterior.mean.abs();
+            let penalty =
+                (share * shrinkage).max(LEAST_SHRINKAGE) * self.scores.units[a] * self.scores.units[b];
+            let is_let_in = posterior.likelier() >= least_probability;
+            penalties[(a, b)] = if is_let_in { penalty.max(floor).min(ceiling) } else { ceiling };
+        }
+        mirror_lower(penalties.as_mut());
+        penalties
+    }
+
+    /// The probability from which a pair is an edge: half of the best F1 score that can be expected, since that
+    /// threshold attains it. It is one half when the evidence is clear.
+    fn least_probability(&self) -> f64 {
+        const STEPS: usize = 200;
+        let (mut counts, mut hits, mut effects) = ([0.0; STEPS + 1], [0.0; STEPS + 1], 0.0);
+        for (a, b) in pairs(self.signs.len()) {
+            let posterior = self.posterior(a, b);
+            let step = (posterior.likelier() * STEPS as f64) as usize;
+            counts[step] += 1.0;
+            hits[step] += posterior.likelier();
+            effects += posterior.positive + posterior.negative;
+        }
+        let (mut edges, mut true_edges, mut least) = (0.0, 0.0, LEAST_PROBABILITY);
+        for step in (0..=STEPS).rev() {
+            (edges, true_edges) = (edges + counts[step], true_edges + hits[step]);
+            least = least.max(true_edges / (edges + effects));
+        }
+        least
+    }
+
+    fn score(&self, a: usize, b: usize) -> f64 {
+        self.signs[a] * self.signs[b] * self.scores.z[(a, b)]
+    }
+
+    fn posterior(&self, a: usize, b: usize) -> Posterior {
+        let bin = bin(self.score(a, b));
+        let together = self.communities.map_or(0.0, |communities| communities.together(a, b));
+        self.posteriors[0][bin].mixed_with(self.posteriors[1][bin], together)
+    }
+}
+
+/// Each pair once, down the columns of the lower triangle.
+pub(super) fn pairs(p: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
+    (0..p).flat_map(move |b| (b + 1..p).map(move |a| (a, b)))
+}

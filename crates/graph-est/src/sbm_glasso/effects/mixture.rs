@@ -1,0 +1,157 @@
+//! The distribution of effects behind z-scores: none, or one of a ladder of sizes with either sign.
+
+/// Scores beyond this are counted as this.
+pub(super) const REACH: f64 = 40.0;
+const BINS_PER_UNIT: f64 = 8.0;
+const BINS: usize = 2 * (REACH * BINS_PER_UNIT) as usize + 1;
+
+/// In standard errors. Much smaller effects cannot be told from none, however many pairs there are.
+const SMALLEST: f64 = 1.5;
+/// The rungs of the ladder, each this much larger than the last and blurred by this share of its size.
+const RUNGS: usize = 11;
+const RATIO: f64 = 1.4;
+const BLUR: f64 = 0.18;
+/// No effect comes first, then the positive rungs, then the negative ones.
+const COMPONENTS: usize = 1 + 2 * RUNGS;
+
+const EM_STEPS: usize = 40;
+
+pub(super) fn bin(score: f64) -> usize {
+    ((score.clamp(-REACH, REACH) + REACH) * BINS_PER_UNIT + 0.5) as usize
+}
+
+fn score_of(bin: usize) -> f64 {
+    bin as f64 / BINS_PER_UNIT - REACH
+}
+
+pub(super) struct Histogram([f64; BINS]);
+
+impl Default for Histogram {
+    fn default() -> Self {
+        Self([0.0; BINS])
+    }
+}
+
+impl Histogram {
+    pub fn add(&mut self, bin: usize, count: f64) {
+        self.0[bin] += count;
+    }
+}
+
+/// What a score says about its effect.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Posterior {
+    pub positive: f64,
+    pub negative: f64,
+    pub mean: f64,
+}
+
+impl Posterior {
+    pub fn likelier(self) -> f64 {
+        self.positive.max(self.negative)
+    }
+
+    pub fn mixed_with(self, other: Self, share: f64) -> Self {
+        let mix = |own: f64, other: f64| own + share * (other - own);
+        Self {
+            positive: mix(self.positive, other.positive).min(1.0),
+            negative: mix(self.negative, other.negative).min(1.0),
+            mean: mix(self.mean, other.mean),
+        }
+    }
+}
+
+/// The mean of each component's effects, and the variance of its scores.
+struct Ladder([(f64, f64); COMPONENTS]);
+
+impl Ladder {
+    fn new() -> Self {
+        Self(std::array::from_fn(|at| {
+            let size = if at == 0 { 0.0 } else { SMALLEST * RATIO.powi(((at - 1) % RUNGS) as i32) };
+            (if at > RUNGS { -size } else { size }, 1.0 + (BLUR * size).powi(2))
+        }))
+    }
+
+    fn densities(&self, score: f64) -> [f64; COMPONENTS] {
+        self.0.map(|(mean, variance)| (-0.5 * (score - mean).powi(2) / variance).exp() / variance.sqrt())
+    }
+}
+
+/// The weights of the components, between and within communities.
+#[derive(Debug, Clone)]
+pub(super) struct Mixture {
+    weights: [[f64; COMPONENTS]; 2],
+    /// The mean score where there is no effect. Shrinkage and common factors both push it up.
+    pub centre: f64,
+    pub log_likelihood: f64,
+}
+
+impl Mixture {
+    /// The most likely mixture, by EM.
+    pub fn fit(histograms: &[Histogram; 2], is_symmetric: bool) -> Self {
+        let ladder = Ladder::new();
+        let start = std::array::from_fn(|at| if at == 0 { 0.9 } else { 0.1 / (COMPONENTS - 1) as f64 });
+        let mut mixture = Self { weights: [start; 2], centre: 0.0, log_likelihood: 0.0 };
+        for _ in 0..EM_STEPS {
+            mixture.improve(&ladder, histograms, is_symmetric);
+        }
+        mixture
+    }
+
+    fn improve(&mut self, ladder: &Ladder, histograms: &[Histogram; 2], is_symmetric: bool) {
+        // A trace of every size keeps all weights positive. Within sampling error, no effect has the benefit of the doubt.
+        let mut counts: [[f64; COMPONENTS]; 2] = histograms.each_ref().map(|histogram| {
+            let doubt = 1.0 + histogram.0.iter().sum::<f64>().sqrt();
+            std::array::from_fn(|at| if at == 0 { doubt } else { 0.02 })
+        });
+        // The centre's prior has mean zero and this precision.
+        let (mut offsets, mut precision) = (0.0, 10.0);
+        self.log_likelihood = 0.0;
+        for bin in (0..BINS).filter(|&bin| histograms.iter().any(|histogram| histogram.0[bin] > 0.0)) {
+            let densities = ladder.densities(score_of(bin) - self.centre);
+            for class in 0..2 {
+                let (shares, density) = self.shares(class, &densities);
+                let pairs = histograms[class].0[bin];
+                self.log_likelihood += pairs * density.ln();
+                for (at, (mean, variance)) in ladder.0.into_iter().enumerate() {
+                    counts[class][at] += pairs * shares[at];
+                    offsets += pairs * shares[at] * (score_of(bin) - mean) / variance;
+                    precision += pairs * shares[at] / variance;
+                }
+            }
+        }
+        for (weights, counts) in self.weights.iter_mut().zip(counts) {
+            let total: f64 = counts.iter().sum();
+            *weights = std::array::from_fn(|at| {
+                let mirror = if is_symmetric && at > 0 { (at - 1 + RUNGS) % (2 * RUNGS) + 1 } else { at };
+                (counts[at] + counts[mirror]) / (2.0 * total)
+            });
+        }
+        if !is_symmetric {
+            self.centre = (offsets / precision).clamp(0.0, 1.0);
+        }
+    }
+
+    /// Each component's share of a score, and the score's density.
+    fn shares(&self, class: usize, densities: &[f64; COMPONENTS]) -> ([f64; COMPONENTS], f64) {
+        let joint: [f64; COMPONENTS] = std::array::from_fn(|at| self.weights[class][at] * densities[at]);
+        let density: f64 = joint.iter().sum();
+        (joint.map(|part| part / density), density)
+    }
+
+    /// The posterior at each bin, between and within communities.
+    pub fn posteriors(&self) -> [Vec<Posterior>; 2] {
+        let ladder = Ladder::new();
+        let at_bin = |class: usize, bin: usize| {
+            let score = score_of(bin) - self.centre;
+            let (shares, _) = self.shares(class, &ladder.densities(score));
+            let means = ladder.0.map(|(mean, variance)| score - (score - mean) / variance);
+            Posterior {
+                positive: shares[1..=RUNGS].iter().sum(),
+                negative: shares[RUNGS + 1..].iter().sum(),
+                mean: shares.iter().zip(means).map(|(share, mean)| share * mean).sum(),
+            }
+        };
+        [0, 1].map(|class| (0..BINS).map(|bin| at_bin(class, bin)).collect())
+    }
+}

@@ -1,0 +1,110 @@
+//! The result of the SBM glasso.
+
+use clustering::Partition;
+use faer::MatRef;
+use linalg_core::{Convergence, Error, Graph, Precision};
+use serde::{Deserialize, Serialize};
+
+use super::communities::Communities;
+use super::effects::{Beliefs, Prior};
+use crate::GlassoFit;
+
+/// The result of [`SbmGlasso`](crate::SbmGlasso). The precision matrix is symmetric and positive definite.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[must_use]
+pub struct SbmGlassoFit {
+    precision: Precision,
+    edge_probabilities: Vec<f64>,
+    edge_penalties: Vec<f64>,
+    partition: Partition,
+    membership: Vec<f64>,
+    unrelated: Vec<usize>,
+    log_evidence: f64,
+    lambda: f64,
+    convergence: Convergence,
+    /// Their form may change between releases, so they are not saved.
+    #[serde(skip)]
+    pub(super) priors: Vec<Prior>,
+}
+
+impl SbmGlassoFit {
+    /// From a fit of the correlations, under `penalties`, of variables with these standard deviations.
+    pub(super) fn new(
+        fit: &GlassoFit,
+        deviations: &[f64],
+        beliefs: &Beliefs,
+        penalties: MatRef<'_, f64>,
+        communities: &Communities,
+        lambda: f64,
+        priors: Vec<Prior>,
+    ) -> Result<Self, Error> {
+        let entries = fit.precision().off_diagonal();
+        let diagonal = fit.precision().diagonal().iter().zip(deviations).map(|(x, d)| x / (d * d)).collect();
+        let scale = |a: usize, b: usize| deviations[a] * deviations[b];
+        Ok(Self {
+            precision: Precision::new(diagonal, entries.map_weights(|e| e.weight / scale(e.a, e.b)))?,
+            edge_probabilities: entries.edges().map(|e| beliefs.probability(e.a, e.b, -e.weight)).collect(),
+            edge_penalties: entries.edges().map(|e| penalties[(e.b, e.a)] * scale(e.a, e.b)).collect(),
+            partition: communities.partition.clone(),
+            membership: communities.membership.clone(),
+            unrelated: communities.unrelated.clone(),
+            log_evidence: communities.log_evidence,
+            lambda,
+            convergence: fit.convergence(),
+            priors,
+        })
+    }
+
+    /// The estimate Θ, on the scale of the matrix that was given.
+    pub fn precision(&self) -> &Precision {
+        &self.precision
+    }
+
+    /// The edges, weighted by partial correlation.
+    pub fn graph(&self) -> Graph {
+        self.precision.partial_correlations()
+    }
+
+    /// For each edge of [`graph`](Self::graph), in its order: the posterior probability that the two variables
+    /// depend on each other directly, with that sign.
+    pub fn edge_probabilities(&self) -> &[f64] {
+        &self.edge_probabilities
+    }
+
+    /// For each edge, its penalty in the last fit: `(Θ⁻¹ − S)_ab` is this, with the sign of `Θ_ab`.
+    pub fn edge_penalties(&self) -> &[f64] {
+        &self.edge_penalties
+    }
+
+    /// The communities.
+    pub fn partition(&self) -> &Partition {
+        &self.partition
+    }
+
+    /// For each variable, the probability that it belongs to its community, given the number of communities.
+    pub fn membership(&self) -> &[f64] {
+        &self.membership
+    }
+
+    /// The variables that correlate with no other, if they were set apart. They then share one group of the
+    /// [`partition`](Self::partition), which is no community.
+    pub fn unrelated(&self) -> &[usize] {
+        &self.unrelated
+    }
+
+    /// The natural logarithm of the odds of the partition against no communities. It is 0 for one community,
+    /// and can be negative only if their number was given.
+    pub fn log_evidence(&self) -> f64 {
+        self.log_evidence
+    }
+
+    /// The penalty of the first fit, on the scale of correlations.
+    pub fn lambda(&self) -> f64 {
+        self.lambda
+    }
+
+    /// Of the last graphical lasso, as in [`GlassoFit::convergence`].
+    pub fn convergence(&self) -> Convergence {
+        self.convergence
+    }
+}

@@ -1,0 +1,179 @@
+//! The SBM glasso against planted truths, its optimality conditions and its invariances.
+
+#![allow(clippy::unwrap_used)]
+
+use std::ops::ControlFlow;
+
+use faer::{Mat, MatRef};
+use graph_est::{
+    Agreement, EdgeRecovery, Error, Partition, Progress, Sample, SbmGlasso, SbmGlassoFit, correlation,
+};
+use linalg_core::internal::{Cholesky, normal_matrix, stream};
+use proptest::prelude::*;
+use rand::RngExt;
+use simulate::{ComgglModel, EdgeSigns, FactorData, FactorModel};
+use test_support::{entries, random_correlation, random_data, seeded};
+
+fn fit(data: MatRef<'_, f64>) -> SbmGlassoFit {
+    SbmGlasso::default().fit(correlation(data).unwrap().as_ref(), data.nrows() as f64).unwrap()
+}
+
+fn adjusted_rand(truth: &[usize], found: &SbmGlassoFit) -> f64 {
+    Agreement::new(&Partition::from_labels(truth), found.partition()).unwrap().adjusted_rand()
+}
+
+fn factors(sizes: &[usize], n: usize, seed: u64) -> FactorData {
+    let mut model = FactorModel::new(0, 0);
+    (model.sizes, model.seed) = (sizes.to_vec(), seed);
+    model.sample(n).unwrap()
+}
+
+fn pairs(found: &SbmGlassoFit) -> Vec<(usize, usize)> {
+    found.graph().edges().map(|edge| (edge.a, edge.b)).collect()
+}
+
+#[test]
+fn planted_graphs_are_recovered_and_the_probabilities_are_honest() {
+    for signs in [EdgeSigns::Positive, EdgeSigns::Random] {
+        let (mut rand, mut f1, mut overconfidence) = (0.0, 0.0, 0.0);
+        for seed in 1..=5 {
+            let mut model = ComgglModel::new(3, 20);
+            (model.signs, model.seed) = (signs, seed);
+            let truth = model.sample(1000).unwrap();
+            let found = fit(truth.data());
+            let edges = EdgeRecovery::new(&truth.graph(), &found.graph()).unwrap();
+            let expected = found.edge_probabilities().iter().sum::<f64>() / found.graph().edge_count() as f64;
+            rand += adjusted_rand(truth.labels(), &found) / 5.0;
+            f1 += edges.f1() / 5.0;
+            overconfidence += (expected - edges.precision()) / 5.0;
+        }
+        assert!(
+            rand >= 0.98 && f1 >= 0.95 && overconfidence.abs() < 0.03,
+            "{signs:?}: {rand} {f1} {overconfidence}"
+        );
+    }
+}
+
+#[test]
+fn ten_communities_of_weak_edges_are_found() {
+    let truth = ComgglModel::new(10, 20).sample(1000).unwrap();
+    assert!(adjusted_rand(truth.labels(), &fit(truth.data())) >= 0.7);
+}
+
+#[test]
+fn factors_are_found_whether_many_and_small_or_of_unequal_size() {
+    for sizes in [vec![5; 5], vec![4; 25], vec![60, 8, 8]] {
+        let truth = factors(&sizes, 2000, 1);
+        assert!(adjusted_rand(truth.labels(), &fit(truth.data())) >= 0.95, "{sizes:?}");
+    }
+}
+
+#[test]
+fn data_without_communities_get_one() {
+    let mut divided = 0;
+    for seed in 1..=10 {
+        let mut model = ComgglModel::new(1, 30);
+        model.seed = seed;
+        let (dense, factor) = (model.sample(500).unwrap(), factors(&[30], 200, seed));
+        let noise = [(12, 60), (300, 30)].map(|(n, p)| normal_matrix(&mut stream(seed, 9), n, p));
+        for data in [dense.data(), factor.data(), noise[0].as_ref(), noise[1].as_ref()] {
+            divided += usize::from(fit(data).partition().k() > 1);
+        }
+        assert!(fit(noise[0].as_ref()).graph().edge_count() <= 3);
+    }
+    assert!(divided <= 2, "{divided} of 40");
+}
+
+#[test]
+fn unrelated_variables_are_set_apart_and_form_no_communities() {
+    let (signal, noise) = (factors(&[6, 6], 400, 1), normal_matrix(&mut stream(1, 9), 400, 60));
+    let data =
+        Mat::from_fn(400, 72, |row, a| if a < 12 { signal.data()[(row, a)] } else { noise[(row, a - 12)] });
+    let found = fit(data.as_ref());
+    assert_eq!(found.partition().labels()[..12], *signal.labels());
+    assert!(found.unrelated().len() >= 57 && found.unrelated().iter().all(|&a| a >= 12));
+}
+
+#[test]
+fn every_given_number_of_communities_is_kept() {
+    let r = correlation(factors(&[4, 4, 4], 300, 1).data()).unwrap();
+    for matrix in [r, Mat::identity(12, 12), Mat::ones(12, 12)] {
+        for k in 1..=12 {
+            let mut options = SbmGlasso::default();
+            options.k = Some(k);
+            let found = options.fit(matrix.as_ref(), 300.0).unwrap();
+            assert_eq!(found.partition().k(), k);
+            assert!(
+                found.log_evidence().is_finite()
+                    && found.membership().iter().all(|m| (0.0..=1.0).contains(m))
+            );
+        }
+    }
+}
+
+#[test]
+fn a_resample_keeps_the_original_prior_and_so_stays_sparse() {
+    let data = normal_matrix(&mut stream(1, 0), 200, 40);
+    let (options, original, mut rng) = (SbmGlasso::default(), fit(data.as_ref()), stream(1, 1));
+    let rows: Vec<usize> = (0..200).map(|_| rng.random_range(0..200)).collect();
+    let resample = Sample::new(data.as_ref()).dependence_of_rows(&rows).unwrap();
+    let kept = options.refit(&original, resample.matrix(), 200.0).unwrap().graph().density();
+    let relearnt = options.fit(resample.matrix(), 200.0).unwrap().graph().density();
+    assert!(kept < 0.1 && relearnt > 2.0 * kept, "{kept} {relearnt}");
+}
+
+#[test]
+fn bad_options_are_errors_and_a_run_can_be_cancelled() {
+    let r = random_correlation(1, 50, 6);
+    let with = |change: fn(&mut SbmGlasso)| {
+        let mut options = SbmGlasso::default();
+        change(&mut options);
+        options.fit(r.as_ref(), 50.0)
+    };
+    let faults = [
+        with(|options| options.k = Some(7)),
+        with(|options| options.k = Some(0)),
+        with(|options| options.lambda = Some(f64::NAN)),
+        with(|options| options.tolerance = 0.0),
+        SbmGlasso::default().fit(r.as_ref(), 1.0),
+    ];
+    assert!(faults.iter().all(|fault| matches!(fault, Err(Error::InvalidOption { .. }))));
+    let cancelled =
+        SbmGlasso::default().fit_observed(r.as_ref(), 50.0, &|_: &Progress| ControlFlow::Break(()));
+    assert_eq!(cancelled.unwrap_err(), Error::Cancelled);
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    #[test]
+    fn the_estimate_meets_its_optimality_conditions(seed: u64, p in 1_usize..25, n in 3_usize..200) {
+        let s = linalg_core::covariance(random_data(seed, n, p).as_ref()).unwrap();
+        let found = SbmGlasso::default().fit(s.as_ref(), n as f64).unwrap();
+        prop_assert!(found.convergence().converged());
+        let w = Cholesky::new(found.precision().to_dense().as_ref()).unwrap().inverse();
+        let scale = |a: usize, b: usize| (s[(a, a)] * s[(b, b)]).sqrt();
+        for (edge, penalty) in found.precision().off_diagonal().edges().zip(found.edge_penalties()) {
+            let gap = w[(edge.a, edge.b)] - s[(edge.a, edge.b)] - penalty * edge.weight.signum();
+            prop_assert!(gap.abs() <= 2e-6 * scale(edge.a, edge.b));
+        }
+        for (a, b) in entries(s.as_ref()) {
+            let most = if a == b { 0.0 } else { 2.0 * found.lambda() };
+            prop_assert!((w[(a, b)] - s[(a, b)]).abs() <= (most + 2e-6) * scale(a, b));
+        }
+        prop_assert!(found.edge_probabilities().iter().chain(found.membership()).all(|x| (0.0..=1.0).contains(x)));
+    }
+
+    #[test]
+    fn signs_units_and_threads_change_nothing(seed: u64, n in 60_usize..600) {
+        let (truth, mut rng) = (factors(&[7, 5, 6], n, seed), stream(seed, 5));
+        let units: Vec<f64> = (0..18).map(|_| [-1024.0, -1.0, 0.125, 4.0][rng.random_range(0..4)]).collect();
+        let changed = Mat::from_fn(n, 18, |row, a| truth.data()[(row, a)] * units[a]);
+        let covariance = linalg_core::covariance(changed.as_ref()).unwrap();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+        let other = pool.install(|| SbmGlasso::default().fit(covariance.as_ref(), n as f64)).unwrap();
+        let found = fit(truth.data());
+        prop_assert_eq!(found.partition(), other.partition());
+        prop_assert_eq!(pairs(&found), pairs(&other));
+    }
+}
