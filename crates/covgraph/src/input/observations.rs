@@ -56,8 +56,8 @@ pub(super) fn load(args: &InputArgs, defaults: Defaults) -> Result<Input, Failur
     };
     let is_open = args.correlation().is_none() && preparation.correlation == CorrelationKind::Pearson;
     let mut reason = "";
-    if defaults.resists_outliers && is_open && preparation.standardize && diagnostics.has_heavy_tails() {
-        preparation.correlation = CorrelationKind::NormalScores;
+    if defaults.resists_outliers && is_open && !args.no_standardize && diagnostics.has_heavy_tails() {
+        (preparation.correlation, preparation.standardize) = (CorrelationKind::NormalScores, true);
         reason = ", as the data have heavy tails";
     }
     account.steps.insert(0, measure_name(&preparation) + reason);

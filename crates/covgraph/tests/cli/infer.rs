@@ -137,7 +137,7 @@ fn hard_inputs_give_sound_tests_and_noise_gives_no_edges() {
     for (file, flag) in [
         ("wide-noise", "--fdr=0.05"),
         ("autocorrelated", "--effective-n=auto"),
-        ("one-bad-row", "--missing=-999"),
+        ("one-bad-row", "--fdr=0.05"),
     ] {
         assert_eq!(edge_pairs(&dir.json(["infer", &data(&format!("hard/{file}.csv")), flag])), [], "{file}");
     }

@@ -84,6 +84,9 @@ fn find(
     if k == Some(1) {
         return Ok(Partition::from_labels(input.names().iter().map(|_| 0)));
     }
+    if input.names().len() < 3 {
+        return Err(Failure::usage("finding clusters takes at least 3 variables; use --graph variables"));
+    }
     input.require_matrices(PECOK_MATRICES, "PECOK")?;
     let progress = context.progress("Finding the clusters");
     let n = input.n()?;
