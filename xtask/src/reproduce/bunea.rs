@@ -39,7 +39,7 @@ pub fn design(size: Size) -> Design {
 }
 
 fn replicates(size: Size) -> usize {
-    size.pick(1, 16, 100)
+    size.pick(1, 40, 100)
 }
 
 /// Adds an experiment in which `methods` cluster what `draw` makes of a seed.

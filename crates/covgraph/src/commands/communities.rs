@@ -131,6 +131,9 @@ fn spectral(
         document.set("regularization", regularization);
     }
     document.set_convergence(fit.convergence());
+    if fit.convergence().iterations() == 0 {
+        document.say("Solver", "a direct eigendecomposition");
+    }
     document.add("unplaced", fit.unplaced());
     if !fit.unplaced().is_empty() {
         let names = list(fit.unplaced().iter().map(|&node| shortened(&document.variables[node], 20)), 5);
