@@ -102,7 +102,11 @@ fn kernels(bench: &mut Bench) -> Result<()> {
     fn rate(mut work: impl FnMut() -> Result<f64, Error> + Send) -> Result<f64> {
         time(1, &mut work).map(|(seconds, operations)| operations / seconds)
     }
-    let peak = rate(|| Ok(peak_workload(10_000_000)))?;
+    // An interruption can only lower the peak, and would flatter every share.
+    let mut peak = 0.0_f64;
+    for _ in 0..20 {
+        peak = peak.max(rate(|| Ok(peak_workload(500_000)))?);
+    }
     let p = if bench.is_quick() { 200 } else { 1000 };
     let table = normal_matrix(&mut stream(1, 0), 2 * p, p);
     let (mut matrix, cube) = (gram(table.as_ref(), 1.0), (p as f64).powi(3));
@@ -116,15 +120,11 @@ fn kernels(bench: &mut Bench) -> Result<()> {
         (format!("Inverse, p = {p}, double"), rate(|| invert_in_place(matrix.as_mut()).map(|_| cube))?, peak),
         (
             "Lasso's Gram product, 64 variables, single".to_owned(),
-            rate(|| Ok(small.multiply_gram(100_000)))?,
+            rate(|| Ok(small.multiply_gram(20_000)))?,
             2.0 * peak,
         ),
-        (
-            "Column update, p = 500, single".to_owned(),
-            rate(|| Ok(small.combine_columns(10_000)))?,
-            2.0 * peak,
-        ),
-        ("Column update, p = 2000, single".to_owned(), rate(|| Ok(large.combine_columns(2500)))?, 2.0 * peak),
+        ("Column update, p = 500, single".to_owned(), rate(|| Ok(small.combine_columns(2000)))?, 2.0 * peak),
+        ("Column update, p = 2000, single".to_owned(), rate(|| Ok(large.combine_columns(500)))?, 2.0 * peak),
     ];
     for (what, rate, peak) in rates {
         let [ours, beside] = [rate, peak].map(|rate| format!("{} GFLOP/s", number(rate / 1e9)));

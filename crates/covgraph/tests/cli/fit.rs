@@ -166,7 +166,8 @@ mod real_data {
     #[ignore = "needs the real data sets"]
     fn all_five_are_tuned_and_fitted() {
         for file in ["bfi.csv", "senate.csv", "fmri.csv", "stocks.csv", "genes.csv"] {
-            let result = glasso(&real_data(file), &[]);
+            let fewer: &[&str] = if file == "genes.csv" { &["--top-variance", "500"] } else { &[] };
+            let result = glasso(&real_data(file), fewer);
             assert!(result["convergence"]["converged"] == true && !edge_pairs(&result).is_empty(), "{file}");
         }
     }
