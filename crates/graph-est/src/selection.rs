@@ -11,8 +11,9 @@ use linalg_core::internal::{
 use linalg_core::{Error, Observer, Sample, Silent};
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::criteria::has_significant_pair;
 use self::criteria::{Judge, Scored};
-pub(crate) use self::rows::bootstrap_rows;
+pub(crate) use self::rows::{bootstrap_rows, is_series};
 use self::walk::Walk;
 use crate::{Glasso, GlassoFit, lambda_max};
 

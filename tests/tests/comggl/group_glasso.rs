@@ -110,3 +110,20 @@ fn problems_without_a_solution_are_errors() {
         Err(Error::SizeMismatch { .. })
     ));
 }
+
+#[test]
+fn one_outlying_row_does_not_stall_the_solver() {
+    let labels = Partition::from_labels((0..40).map(|a| a / 20));
+    for factor in [30.0, 300.0, 3000.0] {
+        let data = random_data(1, 300, 40);
+        let data = Mat::from_fn(300, 40, |i, j| data[(i, j)] * if i == 0 { factor } else { 1.0 });
+        let s = linalg_core::covariance(data.as_ref()).unwrap();
+        let mut options = GroupGlasso::new(0.1, 0.1);
+        options.max_iterations = 100;
+        let fit = options.fit(s.as_ref(), &labels).unwrap();
+        assert!(fit.convergence().converged(), "{factor}: {:?}", fit.convergence());
+        assert!(
+            distance_from_optimal(s.as_ref(), fit.precision(), &labels, (0.1, 0.1)) < 1e-6 * s.norm_max()
+        );
+    }
+}

@@ -2,9 +2,11 @@
 
 use faer::Mat;
 use graph_est::clustering::Linkage;
-use graph_est::{ClusterGlasso, Error, Glasso, Partition, SecondStep, Silent, TwoStep};
+use graph_est::{
+    ClusterGlasso, ClusterGlassoCv, Error, Glasso, Partition, Sample, SecondStep, Silent, TwoStep,
+};
 use linalg_core::correlation;
-use linalg_core::internal::{normal_matrix, select, stream};
+use linalg_core::internal::{Cholesky, folds, normal_matrix, select, select_rows, stream};
 use proptest::prelude::*;
 use test_support::*;
 
@@ -69,5 +71,26 @@ fn tiny_problems_work_and_k_out_of_range_is_an_error() {
         (clusters.k, pipeline.k) = (Some(p + 1), Some(p + 1));
         assert!(matches!(clusters.fit(s.as_ref()), Err(Error::InvalidOption { name: "k", .. })));
         assert!(matches!(pipeline.fit(s.as_ref(), 30.0), Err(Error::InvalidOption { name: "k", .. })));
+    }
+}
+
+#[test]
+fn cross_validation_scores_each_fold_within_its_own_clusters() {
+    let data = random_data(3, 90, 10);
+    let mut cv = ClusterGlassoCv::default();
+    (cv.cluster_glasso.k, cv.lambdas) = (Some(3), Some(vec![0.05, 0.4, 0.15]));
+    let search = cv.fit(&Sample::new(data.as_ref())).unwrap();
+    let of_rows = |rows: &[usize]| correlation(select_rows(data.as_ref(), rows).as_ref()).unwrap();
+    let mut options = cv.cluster_glasso.clone();
+    assert!(search.points().len() >= 2);
+    for point in search.points() {
+        options.glasso.lambda = point.lambda;
+        let losses = folds(90, 3, options.seed).into_iter().map(|fold| {
+            let fit = options.fit(of_rows(&fold.train).as_ref()).unwrap();
+            let log_det = Cholesky::from_owned(fit.precision().to_dense()).unwrap().log_det();
+            fit.precision().trace_with(of_rows(&fold.test).as_ref()) - log_det
+        });
+        assert!((losses.sum::<f64>() / 3.0 - point.score).abs() < 5e-3);
+        assert!(search.chosen().score <= point.score);
     }
 }

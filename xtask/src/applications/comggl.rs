@@ -15,8 +15,8 @@ use crate::data::{DataFolder, Groups};
 use crate::figure::{self, Panel, Point, Scale, Series};
 use crate::{markdown, workspace};
 
-/// The paper's λ1, which left 8% of its pairs as edges, and its λ2.
-const PENALTIES: (f64, f64) = (0.4, 0.2);
+/// The share of pairs that the paper's penalties leave as edges.
+const DENSITY: f64 = 0.08;
 const COUNTS: std::ops::RangeInclusive<usize> = 4..=12;
 const RELAXATION_TOLERANCE: f64 = 1e-2;
 const TRACED_ITERATIONS: usize = 150;
@@ -37,18 +37,19 @@ struct Study {
 pub fn run(data: &DataFolder, out: &Path) -> Result<String> {
     let mut page = format!(
         "# Pircalabelu and Claeskens: communities against known groups\n\nThe paper compares its communities with the \
-         lobes of a brain scan that is not public. These are the same analyses on Pearson correlations, at its \
-         penalties λ1 = {}, λ2 = {} and λ3 = 1, with the semidefinite programs solved to {RELAXATION_TOLERANCE}. \
-         A star marks ComGGL with each variable's row of eigenvectors scaled to length 1, as `covgraph fit` has it.\n\n",
-        PENALTIES.0, PENALTIES.1
+         lobes of a brain scan that is not public. These are the same analyses on Pearson correlations. As there, λ1 \
+         leaves about 8% of the pairs as edges, λ2 is half of it and λ3 is 1. The semidefinite programs are solved to \
+         {RELAXATION_TOLERANCE}. A star marks ComGGL with each variable's row of eigenvectors scaled to length 1, as \
+         `covgraph fit` has it.\n\n"
     );
     for (name, groups) in [("fmri", "networks"), ("stocks", "sectors")] {
         let study = Study::new(data, name)?;
         let graph = study.glasso.graph();
         page += &format!(
-            "## {name}\n\n{} variables in {} {groups}. The glasso has {} edges, {:.1}% of the pairs.\n\n",
+            "## {name}\n\n{} variables in {} {groups}. At λ1 = {} the glasso has {} edges, {:.1}% of the pairs.\n\n",
             study.truth.len(),
             study.truth.k(),
+            study.glasso.lambda(),
             graph.edge_count(),
             100.0 * graph.density()
         );
@@ -58,7 +59,7 @@ pub fn run(data: &DataFolder, out: &Path) -> Result<String> {
         page += &study.homogeneity(&found)?;
         page += &between_methods(&found)?;
         if name == "fmri" {
-            workspace::write(&out.join("comggl-convergence.svg"), traces(study.s.as_ref())?)?;
+            workspace::write(&out.join("comggl-convergence.svg"), traces(&study)?)?;
             page +=
                 "### Figure 6: convergence of the printed ADMM\n\n![Convergence](comggl-convergence.svg)\n\n";
         }
@@ -66,22 +67,34 @@ pub fn run(data: &DataFolder, out: &Path) -> Result<String> {
     Ok(page)
 }
 
-fn comggl(variant: ComgglVariant, k: Option<usize>) -> Comggl {
-    let mut options = Comggl::new(variant, PENALTIES.0, PENALTIES.1);
-    (options.k, options.tolerance, options.membership_tolerance) = (k, 1e-4, RELAXATION_TOLERANCE);
-    options
+/// The glasso at the largest penalty, in hundredths, that reaches the paper's density.
+fn glasso_at_density(s: MatRef<'_, f64>) -> Result<GlassoFit> {
+    let mut fit = Glasso::new(1.0).fit(s)?;
+    for hundredths in (1..=50).rev() {
+        fit = Glasso::new(f64::from(hundredths) / 100.0).fit_from(s, fit.precision())?;
+        if fit.graph().density() >= DENSITY {
+            break;
+        }
+    }
+    Ok(fit)
 }
 
 impl Study {
     fn new(data: &DataFolder, name: &str) -> Result<Self> {
         let (table, groups) = (data.table(name)?, data.groups(name)?);
         let s = linalg_core::correlation(table.as_ref())?;
-        let glasso = Glasso::new(PENALTIES.0).fit(s.as_ref())?;
+        let glasso = glasso_at_density(s.as_ref())?;
         Ok(Self { s, n: table.nrows() as f64, glasso, truth: Partition::from_labels(&groups.labels), groups })
     }
 
+    fn comggl(&self, variant: ComgglVariant, k: Option<usize>) -> Comggl {
+        let mut options = Comggl::new(variant, self.glasso.lambda(), 0.5 * self.glasso.lambda());
+        (options.k, options.tolerance, options.membership_tolerance) = (k, 1e-4, RELAXATION_TOLERANCE);
+        options
+    }
+
     fn second_step(&self, second: SecondStep, k: Option<usize>) -> Result<Partition> {
-        let mut options = TwoStep::new(PENALTIES.0, second);
+        let mut options = TwoStep::new(self.glasso.lambda(), second);
         (options.k, options.sdp_tolerance) = (k, Some(RELAXATION_TOLERANCE));
         Ok(options.fit_after(&self.glasso, self.n)?.partition().clone())
     }
@@ -91,7 +104,7 @@ impl Study {
         let mut found = Found::new();
         for (star, normalize) in [("", false), ("*", true)] {
             for (name, variant) in VARIANTS {
-                let mut options = comggl(variant, k);
+                let mut options = self.comggl(variant, k);
                 options.normalize_embedding = normalize;
                 found.push((format!("{name}{star}"), options.fit(self.s.as_ref())?.partition().clone()));
             }
@@ -113,7 +126,7 @@ impl Study {
             let mut found = self.communities(Some(k))?;
             found.push(("GSBM".into(), relaxed.partition_into(k, cai_li.seed)?));
             for linkage in [Linkage::Single, Linkage::Average, Linkage::Complete] {
-                let mut options = ClusterGlasso::new(PENALTIES.0);
+                let mut options = ClusterGlasso::new(self.glasso.lambda());
                 (options.k, options.linkage) = (Some(k), linkage);
                 found.push((format!("{linkage:?}"), options.clusters(self.s.as_ref(), &Silent)?));
             }
@@ -178,12 +191,12 @@ fn between_methods(found: &Found) -> Result<String> {
 }
 
 /// Figure 6.
-fn traces(s: MatRef<'_, f64>) -> Result<String> {
+fn traces(study: &Study) -> Result<String> {
     let run = |(name, variant): (&'static str, ComgglVariant)| {
-        let mut options = comggl(variant, None);
+        let mut options = study.comggl(variant, None);
         // K is held only in the second half of the allowed iterations, which is not shown.
         (options.solver, options.max_iterations) = (ComgglSolver::Admm, 2 * TRACED_ITERATIONS);
-        Ok((name, options.fit(s)?))
+        Ok((name, options.fit(study.s.as_ref())?))
     };
     let fits: Vec<_> = VARIANTS.into_par_iter().map(run).collect::<Result<_>>()?;
     let panel = |label: &str, y_scale, value: fn(&ComgglStep) -> f64| {

@@ -34,7 +34,7 @@ pub struct Model {
     /// The penalty on each edge; a larger one gives fewer edges [default: chosen from the data]
     #[arg(long, value_name = "X", value_parser = penalty)]
     lambda: Option<f64>,
-    /// ComGGL's penalty on each community's edges as a group [default: --lambda, or chosen with it]
+    /// ComGGL's penalty on each community's edges as a group [default: half of --lambda, or chosen with it]
     #[arg(long, value_name = "X", value_parser = penalty)]
     lambda2: Option<f64>,
     /// ComGGL's weight on the agreement of the graph with the communities

@@ -1,7 +1,7 @@
 //! The ADMM of the paper's section 4.1, with ρ = 1.
 
 use faer::{Mat, MatRef};
-use linalg_core::internal::{SymmetricEigen, prox_log_det, report};
+use linalg_core::internal::{SymmetricEigen, axpy, dot, mirror_lower, prox_log_det, report};
 use linalg_core::{Convergence, Error, Observer, Progress, Stop};
 
 use super::estimate::{assess, assess_repaired, trace_product};
@@ -15,8 +15,9 @@ const PATIENCE: usize = 20;
 
 struct Admm<'a> {
     options: &'a Comggl,
-    s: MatRef<'a, f64>,
+    s: Mat<f64>,
     theta: Mat<f64>,
+    /// This and the next two keep only their lower triangles.
     sparse: Mat<f64>,
     dual: Mat<f64>,
     work: Mat<f64>,
@@ -56,6 +57,7 @@ pub(super) fn fit(options: &Comggl, s: MatRef<'_, f64>, observer: &dyn Observer)
     }
 
     let Admm { mut sparse, membership, labels, .. } = admm;
+    mirror_lower(sparse.as_mut());
     let target = shifted(options, s, &membership);
     let found = assess_repaired(target.as_ref(), &mut sparse, options.penalty(&labels.partition))?;
     if found.residual <= options.tolerance && membership_residual <= options.membership_tolerance {
@@ -73,11 +75,21 @@ pub(super) fn fit(options: &Comggl, s: MatRef<'_, f64>, observer: &dyn Observer)
 
 impl<'a> Admm<'a> {
     /// Step 1.
-    fn new(options: &'a Comggl, s: MatRef<'a, f64>) -> Self {
+    fn new(options: &'a Comggl, s: MatRef<'_, f64>) -> Self {
         let p = s.ncols();
         let [theta, sparse, dual, work] = [(); 4].map(|()| Mat::identity(p, p));
         let (membership, labels) = (Membership::new(p, options.variant), Labels::new(p, options));
-        Self { options, s, theta, sparse, dual, work, eigen: SymmetricEigen::new(p), membership, labels }
+        Self {
+            options,
+            s: s.to_owned(),
+            theta,
+            sparse,
+            dual,
+            work,
+            eigen: SymmetricEigen::new(p),
+            membership,
+            labels,
+        }
     }
 
     /// Steps 2 to 9. Also gives the residual of X, and whether the communities changed.
@@ -94,12 +106,12 @@ impl<'a> Admm<'a> {
             relabelled = labels.adopt(proposal, PATIENCE);
         }
 
-        let coupling = if options.exact_objective { options.lambda3 } else { 0.0 };
         for b in 0..p {
-            let (sparse, dual, x) =
-                (sparse.col_as_slice(b), dual.col_as_slice(b), membership.x.col_as_slice(b));
-            for (a, to) in work.col_as_slice_mut(b).iter_mut().enumerate().skip(b) {
-                *to = sparse[a] - dual[a] - s[(a, b)] - coupling * x[a];
+            let to = &mut work.col_as_slice_mut(b)[b..];
+            let inputs = lower(sparse, b).iter().zip(lower(dual, b)).zip(lower(s, b));
+            to.iter_mut().zip(inputs).for_each(|(to, ((sparse, dual), s))| *to = sparse - dual - s);
+            if options.exact_objective {
+                axpy(-options.lambda3, lower(&membership.x, b), to);
             }
         }
         let log_det = prox_log_det(work.as_ref(), 1.0, eigen, theta.as_mut())?;
@@ -107,23 +119,28 @@ impl<'a> Admm<'a> {
         // `work` keeps the previous Θ̃, for the dual residual.
         std::mem::swap(work, sparse);
         for b in 0..p {
-            dual.col_as_slice_mut(b).iter_mut().zip(theta.col_as_slice(b)).for_each(|(to, x)| *to += x);
-            sparse.col_as_slice_mut(b).copy_from_slice(dual.col_as_slice(b));
+            let sum = &mut dual.col_as_slice_mut(b)[b..];
+            axpy(1.0, lower(theta, b), sum);
+            sparse.col_as_slice_mut(b)[b..].copy_from_slice(sum);
         }
         let penalty = options.penalty(&labels.partition);
         penalty.prox(sparse);
-        let (mut squares, mut residual) = (0.0, 0.0_f64);
+        let (mut squares, mut worst) = (0.0, vec![0.0; p]);
         for b in 0..p {
-            let (new, old, dense) = (sparse.col_as_slice(b), work.col_as_slice(b), theta.col_as_slice(b));
-            dual.col_as_slice_mut(b).iter_mut().zip(new).for_each(|(to, x)| *to -= x);
-            for a in b..p {
-                let gap = dense[a] - new[a];
-                squares += if a == b { gap * gap } else { 2.0 * gap * gap };
-                residual = residual.max(gap.abs().max((new[a] - old[a]).abs()));
+            let (new, gaps) = (lower(sparse, b), &mut work.col_as_slice_mut(b)[b..]);
+            axpy(-1.0, new, &mut dual.col_as_slice_mut(b)[b..]);
+            for ((gap, worst), (new, dense)) in
+                gaps.iter_mut().zip(&mut worst).zip(new.iter().zip(lower(theta, b)))
+            {
+                let moved = (new - *gap).abs();
+                *gap = dense - new;
+                *worst = moved.max(gap.abs()).max(*worst);
             }
+            squares += 2.0 * dot(gaps, gaps) - gaps[0] * gaps[0];
         }
+        let residual = worst.into_iter().fold(0.0, f64::max);
 
-        let fit = trace_product(*s, theta) - log_det + penalty.value(sparse);
+        let fit = trace_product(s, theta) - log_det + penalty.value(sparse);
         let step = ComgglStep {
             objective: fit + membership.objective(theta, options.lambda3),
             precision_gap: squares.sqrt(),
@@ -133,4 +150,9 @@ impl<'a> Admm<'a> {
         };
         Ok((step, residuals.worst(), relabelled))
     }
+}
+
+/// A column from its diagonal entry down.
+fn lower(matrix: &Mat<f64>, column: usize) -> &[f64] {
+    &matrix.col_as_slice(column)[column..]
 }

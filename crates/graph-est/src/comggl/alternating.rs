@@ -16,8 +16,10 @@ use crate::Glasso;
 const MAX_RELABELLINGS: usize = 8;
 /// The tolerance of Θ while the communities are changing.
 const ROUGH_TOLERANCE: f64 = 1e-3;
+/// The same for X.
+const ROUGH_MEMBERSHIP_TOLERANCE: f64 = 1e-2;
 
-/// What one solve for Θ aims at.
+/// What one solve for Θ or X aims at.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Effort {
     /// A rough glasso, from which the first communities come: one group of everything could lose all its edges.
@@ -44,11 +46,10 @@ impl Alternating {
     pub fn fit(&mut self, options: &Comggl, observer: &dyn Observer) -> Result<ComgglFit, Error> {
         self.labels.thaw();
         let labels_matter = options.lambda2 > 0.0 && options.k != Some(1);
-        let relabelling = if options.tolerance < ROUGH_TOLERANCE { Effort::Rough } else { Effort::Full };
         let mut effort = match std::mem::replace(&mut self.fitted, true) {
             // Without λ1 the glasso of a singular matrix has no solution.
             false if options.lambda1 > 0.0 => Effort::Ungrouped,
-            _ => relabelling,
+            _ => Effort::Rough,
         };
         if !labels_matter {
             if effort == Effort::Ungrouped {
@@ -61,7 +62,7 @@ impl Alternating {
             let mut graph = self.solve_graph(options, effort, observer)?;
             let Self { labels, descent, .. } = self;
             let k = if labels.frozen { labels.partition.k() } else { labels.count(&descent.theta) };
-            let (proposal, relaxed) = self.propose(options, k, trace.is_empty(), observer)?;
+            let (proposal, relaxed) = self.propose(options, k, effort, trace.is_empty(), observer)?;
             let last_round = trace.len() + 1 >= options.max_iterations && effort == Effort::Full;
             let moved = self.residual_under_new_membership(options).filter(|_| graph.converged());
             if let Some(residual) = moved {
@@ -80,7 +81,7 @@ impl Alternating {
                 break (graph, relaxed);
             }
             effort = if relabelled && trace.len() + 1 < options.max_iterations {
-                relabelling
+                Effort::Rough
             } else {
                 Effort::Full
             };
@@ -128,6 +129,7 @@ impl Alternating {
         &mut self,
         options: &Comggl,
         k: usize,
+        effort: Effort,
         challenge: bool,
         observer: &dyn Observer,
     ) -> Result<(Partition, Option<Convergence>), Error> {
@@ -136,8 +138,9 @@ impl Alternating {
             return Ok((Partition::from_labels(vec![0; p]), None));
         }
         let membership = self.membership.get_or_insert_with(|| Membership::new(p, options.variant));
+        let floor = if effort == Effort::Full { 0.0 } else { ROUGH_MEMBERSHIP_TOLERANCE };
         let limits = Limits {
-            tolerance: options.membership_tolerance,
+            tolerance: options.membership_tolerance.max(floor),
             max_iterations: options.max_iterations,
             observer,
         };
@@ -155,7 +158,7 @@ impl Alternating {
     fn step(&self, options: &Comggl, has_membership: bool, residual: f64, k: usize) -> ComgglStep {
         let theta = &self.descent.theta;
         let membership = self.membership.as_ref().filter(|_| has_membership);
-        let fit = trace_product(self.s.as_ref(), theta) - self.descent.log_det;
+        let fit = trace_product(&self.s, theta) - self.descent.log_det;
         let objective = fit
             + options.penalty(&self.labels.partition).value(theta)
             + membership.map_or(0.0, |membership| membership.objective(theta, options.lambda3));

@@ -1,13 +1,15 @@
 //! One column of the group graphical lasso: an elastic net, solved on a small gathered active set.
 
 use faer::Mat;
-use linalg_core::internal::{axpy_with, dot_with, soft_threshold};
+use linalg_core::internal::{Cholesky, axpy, axpy_with, dot_with, soft_threshold};
 use pulp::Simd;
 
 /// Rows of the gathered matrix are padded to whole vectors.
 const LANES: usize = 8;
 /// The most passes over one active set. The next sweep carries on where they end.
-const MAX_PASSES: usize = 200;
+const MAX_PASSES: usize = 100;
+/// Passes after which coordinate descent counts as crawling; about the cost of one Newton step.
+const PASSES_BEFORE_NEWTON: usize = 16;
 /// A zero coefficient starts in the active set when its slope is this close to the penalty.
 const NEARLY_ACTIVE: f64 = 0.93;
 
@@ -147,7 +149,11 @@ impl ColumnSolver {
 
         let variance = column.s[column.index];
         let allowed = column.tolerance / column.scales[column.index];
-        for _ in 0..MAX_PASSES {
+        for pass in 0..MAX_PASSES {
+            if pass >= PASSES_BEFORE_NEWTON && pass % 2 == 0 {
+                let ridges: Vec<f64> = active.iter().map(|&a| column.ridge_of(a) * *diagonal).collect();
+                newton_step(gram, &ridges, column.lambda1, coefficients, slopes);
+            }
             let (mut change, mut feedback) = (0.0_f64, 0.0);
             for (at, (row, &a)) in gram.chunks_exact(stride).zip(active.iter()).enumerate() {
                 let ridge = column.ridge_of(a) * *diagonal;
@@ -175,5 +181,40 @@ impl ColumnSolver {
             }
         }
         active.iter().zip(coefficients.iter()).for_each(|(&a, &value)| beta[a] = value);
+    }
+}
+
+/// Solves for the non-zero coefficients with their signs held, and goes as far that way as descends. Coordinate
+/// steps crawl when the variables are nearly collinear, as one outlying row makes them.
+#[inline(never)]
+fn newton_step(gram: &[f64], ridges: &[f64], lambda1: f64, coefficients: &mut [f64], slopes: &mut [f64]) {
+    let support: Vec<usize> = (0..coefficients.len()).filter(|&at| coefficients[at] != 0.0).collect();
+    let (size, stride) = (support.len(), slopes.len());
+    let row = |at: usize| &gram[at * stride..][..stride];
+    let curvature =
+        |a: usize, b: usize| row(support[b])[support[a]] + if a == b { ridges[support[a]] } else { 0.0 };
+    let Ok(factor) = Cholesky::from_owned(Mat::from_fn(size, size, curvature)) else { return };
+    let pull = |at: usize| slopes[at] - ridges[at] * coefficients[at] - lambda1.copysign(coefficients[at]);
+    let pulls: Vec<f64> = support.iter().map(|&at| pull(at)).collect();
+    let mut direction = Mat::from_fn(size, 1, |a, _| pulls[a]);
+    factor.solve_in_place(direction.as_mut());
+    let moves = || support.iter().map(|&at| coefficients[at]).zip(direction.col_as_slice(0));
+
+    // Up to the first change of sign the step is sure to descend. Beyond it, a coefficient stops at zero.
+    let crossings = moves().map(|(now, change)| -now / change).filter(|&share| share > 0.0);
+    let sure = crossings.fold(1.0, f64::min) * (1.0 + 1e-12);
+    for share in [1.0, 0.25, 0.06, 0.0].map(|share| sure.max(share)) {
+        let limited = |(now, change): (f64, &f64)| {
+            if (now + share * change) * now > 0.0 { share * change } else { -now }
+        };
+        let changes: Vec<f64> = moves().map(limited).collect();
+        let mut image = vec![0.0; stride];
+        support.iter().zip(&changes).for_each(|(&at, &change)| axpy(change, row(at), &mut image));
+        let gain =
+            |a: usize| changes[a] * (pulls[a] - 0.5 * (image[support[a]] + ridges[support[a]] * changes[a]));
+        if (0..size).map(gain).sum::<f64>() > 0.0 {
+            support.iter().zip(&changes).for_each(|(&at, change)| coefficients[at] += change);
+            return axpy(-1.0, &image, slopes);
+        }
     }
 }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use faer::{Mat, MatRef};
-use linalg_core::{Error, Observer, Progress, Sample, Silent};
+use faer::Mat;
+use linalg_core::{Dependence, Error, Observer, Progress, Sample, Silent};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -13,7 +13,6 @@ use super::held_out::{
     FOLD_TOLERANCE, GlassoPath, Split, announce, descending, follow_glasso, spaced, splits,
 };
 use super::{Comggl, ComgglFit, ComgglVariant};
-use crate::lambda_max;
 
 /// The tolerance of X on the folds, where only its leading eigenvectors count.
 const FOLD_MEMBERSHIP_TOLERANCE: f64 = 3e-2;
@@ -114,7 +113,7 @@ impl ComgglCv {
         let dependence = sample.dependence()?;
         let s = dependence.matrix();
         self.comggl.validate(s)?;
-        let (lambda1, lambda2) = self.grids(s)?;
+        let (lambda1, lambda2) = self.grids(sample, &dependence)?;
         let splits = splits(sample, dependence.n(), self.folds, self.comggl.seed)?;
 
         // Without λ1 the glasso of a singular matrix has no solution, where the group glasso may have one.
@@ -134,11 +133,10 @@ impl ComgglCv {
     }
 
     /// Both grids, descending.
-    fn grids(&self, s: MatRef<'_, f64>) -> Result<(Vec<f64>, Vec<f64>), Error> {
-        let top = lambda_max(s);
-        let made = || [spaced(top, 9), vec![0.0]].concat();
+    fn grids(&self, sample: &Sample<'_>, dependence: &Dependence) -> Result<(Vec<f64>, Vec<f64>), Error> {
+        let made = || [spaced(sample, dependence, 9), vec![0.0]].concat();
         Ok((
-            descending("lambda1", self.lambda1.clone().unwrap_or_else(|| spaced(top, 20)))?,
+            descending("lambda1", self.lambda1.clone().unwrap_or_else(|| spaced(sample, dependence, 20)))?,
             descending("lambda2", self.lambda2.clone().unwrap_or_else(made))?,
         ))
     }
@@ -170,7 +168,7 @@ impl FoldState {
                 }
                 let k = solver.labels.count(&solver.descent.theta);
                 if k != solver.labels.partition.k() {
-                    solver.labels.partition = solver.propose(options, k, true, observer)?.0;
+                    solver.labels.partition = solver.propose(options, k, Effort::Rough, true, observer)?.0;
                 }
             }
             solver.solve_graph(options, Effort::Full, observer)?;
@@ -180,7 +178,7 @@ impl FoldState {
         Ok(ComgglCvPoint {
             lambda1: options.lambda1,
             lambda2: options.lambda2,
-            loss: trace_product(self.test.as_ref(), theta) - solver.descent.log_det,
+            loss: trace_product(&self.test, theta) - solver.descent.log_det,
             edges: below.filter(|&&entry| entry != 0.0).count(),
             k: if matters { solver.labels.partition.k() } else { 1 },
         })

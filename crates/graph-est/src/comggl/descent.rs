@@ -266,7 +266,7 @@ fn initial_slacks(s: &Mat<f64>, penalty: GroupPenalty<'_>) -> Vec<Slack> {
 
 fn no_solution() -> Error {
     let reason = "the matrix is singular or indefinite, and the penalty is too small to make up for it; \
-                  use a larger lambda";
+                  raise the penalty";
     Error::NoSolution { reason: reason.into() }
 }
 

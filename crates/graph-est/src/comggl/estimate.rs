@@ -2,7 +2,7 @@
 
 use faer::{Mat, MatRef};
 use linalg_core::Error;
-use linalg_core::internal::Cholesky;
+use linalg_core::internal::{Cholesky, dot};
 
 use super::penalty::GroupPenalty;
 
@@ -43,8 +43,8 @@ pub(super) fn assess_repaired(
     Err(Error::Numerical { what: "the group graphical lasso" })
 }
 
-/// `tr(AB)` for symmetric matrices.
-pub(super) fn trace_product(a: MatRef<'_, f64>, b: &Mat<f64>) -> f64 {
-    let column = |j| a.col(j).iter().zip(b.col_as_slice(j)).map(|(x, y)| x * y).sum::<f64>();
+/// `tr(AB)` for symmetric matrices, from their lower triangles.
+pub(super) fn trace_product(a: &Mat<f64>, b: &Mat<f64>) -> f64 {
+    let column = |j| 2.0 * dot(&a.col_as_slice(j)[j..], &b.col_as_slice(j)[j..]) - a[(j, j)] * b[(j, j)];
     (0..b.ncols()).map(column).sum()
 }

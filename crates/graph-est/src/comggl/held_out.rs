@@ -2,11 +2,12 @@
 
 use faer::Mat;
 use linalg_core::internal::{Fold, check_at_least, check_non_negative, report, require};
-use linalg_core::{Error, Observer, Progress, Sample};
+use linalg_core::{Dependence, Error, Observer, Progress, Sample};
 use rayon::prelude::*;
 
 use crate::internal::sample_folds;
-use crate::{Glasso, GlassoFit, PathPoint};
+use crate::selection::{has_significant_pair, is_series};
+use crate::{Glasso, GlassoFit, PathPoint, lambda_max};
 
 /// The tolerance of the fits on the folds, which only need to rank the penalties.
 pub const FOLD_TOLERANCE: f64 = 2e-4;
@@ -27,8 +28,14 @@ pub fn splits(sample: &Sample<'_>, n: f64, count: usize, seed: u64) -> Result<Ve
     sample_folds(sample, n, count, seed)?.iter().map(split).collect()
 }
 
-/// `count` penalties in equal ratios, from `top` down.
-pub fn spaced(top: f64, count: u8) -> Vec<f64> {
+/// `count` penalties in equal ratios, down from the smallest that gives no edges. A series without one
+/// significant correlation gets that one alone: its folds are too alike to rule noise out.
+pub fn spaced(sample: &Sample<'_>, dependence: &Dependence, count: u8) -> Vec<f64> {
+    let (s, n) = (dependence.matrix(), dependence.n());
+    let top = lambda_max(s);
+    if is_series(sample, n) && !has_significant_pair(s, n) {
+        return vec![top];
+    }
     (0..count).map(|step| top / GRID_SPAN.powf(f64::from(step) / f64::from(count - 1))).collect()
 }
 

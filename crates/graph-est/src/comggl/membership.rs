@@ -4,7 +4,7 @@
 //! The boxed copy X̃ and the scaled dual U are both functions of `Z = X̃ + U`, which is the only state.
 
 use faer::{Mat, MatRef};
-use linalg_core::internal::{SymmetricEigen, project_psd, prox_log_det, report};
+use linalg_core::internal::{SymmetricEigen, axpy, dot, project_psd, prox_log_det, report};
 use linalg_core::{Convergence, Error, Progress, Stop};
 
 use super::ComgglVariant;
@@ -78,7 +78,7 @@ impl Membership {
 
     /// X's terms of the objective.
     pub fn objective(&self, theta: &Mat<f64>, weight: f64) -> f64 {
-        weight * trace_product(self.x.as_ref(), theta) - self.log_det
+        weight * trace_product(&self.x, theta) - self.log_det
     }
 
     /// Sets `C = weight · Θ`.
@@ -92,14 +92,16 @@ impl Membership {
     /// One iteration, with one eigendecomposition.
     pub fn advance(&mut self) -> Result<Residuals, Error> {
         let (p, ceiling, inverse_rho) = (self.x.ncols(), self.ceiling, 1.0 / self.rho);
-        let boxed = |at: usize, z: f64| if at == 0 { 1.0 } else { z.max(0.0).min(ceiling) };
+        let boxed = |z: f64| z.clamp(0.0, ceiling);
         let mut cost_squares = 0.0;
         for (b, range) in columns(p) {
-            let inputs = self.z[range.clone()].iter().zip(&self.cost[range]).enumerate();
-            for (to, (at, (&z, cost))) in self.work.col_as_slice_mut(b)[b..].iter_mut().zip(inputs) {
-                *to = 2.0 * boxed(at, z) - z - inverse_rho * cost;
-                cost_squares += if at == 0 { 0.0 } else { 2.0 * cost * cost };
+            let (z, cost, to) =
+                (&self.z[range.clone()], &self.cost[range], &mut self.work.col_as_slice_mut(b)[b..]);
+            for (to, (&z, cost)) in to.iter_mut().zip(z.iter().zip(cost)) {
+                *to = 2.0 * boxed(z) - z - inverse_rho * cost;
             }
+            to[0] = 2.0 - z[0] - inverse_rho * cost[0];
+            cost_squares += 2.0 * dot(&cost[1..], &cost[1..]);
         }
         match self.variant {
             ComgglVariant::Semidefinite => project_psd(self.work.as_ref(), &mut self.eigen, self.x.as_mut())?,
@@ -108,18 +110,23 @@ impl Membership {
                     prox_log_det(self.work.as_ref(), inverse_rho, &mut self.eigen, self.x.as_mut())?;
             }
         }
-        let mut sums = [0.0; 4];
+        let (mut sums, mut moves) = ([0.0; 4], vec![0.0; 2 * p]);
         for (b, range) in columns(p) {
-            let inputs = self.x.col_as_slice(b)[b..].iter().zip(&self.work.col_as_slice(b)[b..]);
-            let state = self.z[range.clone()].iter_mut().zip(&mut self.step[range]);
-            for (at, ((&x, work), (z, step))) in inputs.zip(state).enumerate() {
-                let old = boxed(at, *z);
-                *step = x - old;
-                *z += *step;
-                let (new, times) = (boxed(at, *z), if at == 0 { 1.0 } else { 2.0 });
-                for (sum, term) in sums.iter_mut().zip([x - new, new - old, x, x - work]) {
-                    *sum += times * term * term;
-                }
+            let (x, multipliers) = (&self.x.col_as_slice(b)[b..], &mut self.work.col_as_slice_mut(b)[b..]);
+            let (z, step) = (&mut self.z[range.clone()], &mut self.step[range]);
+            let (gaps, moves) = moves[..2 * x.len()].split_at_mut(x.len());
+            (step[0], gaps[0], moves[0]) = (x[0] - 1.0, x[0] - 1.0, 0.0);
+            z[0] += step[0];
+            for at in 1..x.len() {
+                let old = boxed(z[at]);
+                step[at] = x[at] - old;
+                z[at] += step[at];
+                let new = boxed(z[at]);
+                (gaps[at], moves[at]) = (x[at] - new, new - old);
+            }
+            axpy(-1.0, x, multipliers);
+            for (sum, terms) in sums.iter_mut().zip([&*gaps, moves, x, multipliers]) {
+                *sum += 2.0 * dot(terms, terms) - terms[0] * terms[0];
             }
         }
         let [gap, moved, size, multiplier] = sums.map(f64::sqrt);

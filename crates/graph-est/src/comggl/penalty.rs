@@ -15,37 +15,42 @@ pub(super) struct GroupPenalty<'a> {
 impl GroupPenalty<'_> {
     /// For each community, the norm of a symmetric `entry(a, b)` over its ordered pairs.
     pub fn norms(&self, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
-        let labels = self.partition.labels();
-        let mut squares = vec![0.0; self.partition.k()];
-        for (b, &label) in labels.iter().enumerate() {
-            let within = (b + 1..labels.len()).filter(|&a| labels[a] == label);
-            squares[label] += within.map(|a| entry(a, b).powi(2)).sum::<f64>();
-        }
-        squares.into_iter().map(|sum| (2.0 * sum).sqrt()).collect()
+        let norm = |members: &Vec<usize>| {
+            let column = |(at, &b): (usize, &usize)| {
+                members[at + 1..].iter().map(|&a| entry(a, b).powi(2)).sum::<f64>()
+            };
+            (2.0 * members.iter().enumerate().map(column).sum::<f64>()).sqrt()
+        };
+        self.partition.groups().iter().map(norm).collect()
     }
 
+    /// Reads the lower triangle.
     pub fn value(&self, theta: &Mat<f64>) -> f64 {
-        let below = (0..theta.ncols()).flat_map(|b| &theta.col_as_slice(b)[b + 1..]);
+        // Summing along the rows first lets the loop use vectors.
+        let mut rows = vec![0.0; theta.nrows()];
+        for b in 0..theta.ncols() {
+            rows[b + 1..]
+                .iter_mut()
+                .zip(&theta.col_as_slice(b)[b + 1..])
+                .for_each(|(sum, x)| *sum += x.abs());
+        }
         let groups: f64 = self.norms(|a, b| theta[(a, b)]).iter().sum();
-        2.0 * self.lambda1 * below.map(|x| x.abs()).sum::<f64>() + self.lambda2 * groups
+        2.0 * self.lambda1 * rows.iter().sum::<f64>() + self.lambda2 * groups
     }
 
-    /// Replaces a symmetric matrix by its prox, which shrinks one community at a time.
+    /// Replaces the lower triangle of a symmetric matrix by its prox, which shrinks one community at a time.
     pub fn prox(&self, matrix: &mut Mat<f64>) {
         for b in 0..matrix.ncols() {
-            let column = matrix.col_as_slice_mut(b);
-            let diagonal = column[b];
-            column.iter_mut().for_each(|x| *x = soft_threshold(*x, self.lambda1));
-            column[b] = diagonal;
+            matrix.col_as_slice_mut(b)[b + 1..]
+                .iter_mut()
+                .for_each(|x| *x = soft_threshold(*x, self.lambda1));
         }
-        let norms = self.norms(|a, b| matrix[(a, b)]);
-        let labels = self.partition.labels();
-        for (b, &label) in labels.iter().enumerate() {
-            let factor = group_shrinkage(norms[label], self.lambda2);
-            let column = matrix.col_as_slice_mut(b);
-            let diagonal = column[b];
-            column.iter_mut().zip(labels).for_each(|(x, &l)| *x *= if l == label { factor } else { 1.0 });
-            column[b] = diagonal;
+        for (members, norm) in self.partition.groups().iter().zip(self.norms(|a, b| matrix[(a, b)])) {
+            let factor = group_shrinkage(norm, self.lambda2);
+            for (at, &b) in members.iter().enumerate() {
+                let column = matrix.col_as_slice_mut(b);
+                members[at + 1..].iter().for_each(|&a| column[a] *= factor);
+            }
         }
     }
 

@@ -112,7 +112,7 @@ fn least(path: &[Scored]) -> usize {
 }
 
 /// Whether the largest correlation is significant at 5% among all pairs.
-fn has_significant_pair(s: MatRef<'_, f64>, n: f64) -> bool {
+pub fn has_significant_pair(s: MatRef<'_, f64>, n: f64) -> bool {
     let p = s.ncols();
     let pairs = (0..p).flat_map(|b| (0..b).map(move |a| (a, b)));
     let square =

@@ -4,8 +4,8 @@ use linalg_core::{Error, Observer, Sample, Silent};
 use serde::{Deserialize, Serialize};
 
 use super::cluster_glasso::{ClusterGlasso, ClusterGlassoFit, within_clusters};
+use crate::PathPoint;
 use crate::comggl::held_out::{descending, follow_glasso, spaced, splits};
-use crate::{PathPoint, lambda_max};
 
 /// Chooses the penalty of a [`ClusterGlasso`] by the held-out loss `tr(S_test Θ) − log det Θ`, and fits all rows.
 ///
@@ -79,7 +79,7 @@ impl ClusterGlassoCv {
         let dependence = sample.dependence()?;
         let (s, mut options) = (dependence.matrix(), self.cluster_glasso.clone());
         let lambdas =
-            descending("lambda", self.lambdas.clone().unwrap_or_else(|| spaced(lambda_max(s), 20)))?;
+            descending("lambda", self.lambdas.clone().unwrap_or_else(|| spaced(sample, &dependence, 20)))?;
         let mut splits = splits(sample, dependence.n(), self.folds, options.seed)?;
         let clusters = options.clusters(s, observer)?;
         options.k = Some(clusters.k());

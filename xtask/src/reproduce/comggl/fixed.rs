@@ -25,13 +25,13 @@ pub fn add(design: &mut Design, size: Size) {
             model.between = between;
             let setting = Setting::new().with("k", k).with("size", members).with("k_known", k_known);
             let setting = setting.with("pi_b", between).with("n", n);
-            let replicates = size.pick(usize::from(between < 0.15), 20, 100);
+            let replicates = size.pick(1, if k * members <= 60 { 100 } else { 50 }, 100);
             let experiment = Experiment::new(setting.to_string(), &[id], replicates, move |replicate| {
                 let trial = Trial::draw(&model, n, k_known, replicate)?;
                 run(&mut Scorer { trial: &trial, replicate, tables: [id; 3] }, &setting, k_known)
             });
             design.experiment(
-                experiment.seconds((k * members).pow(2) as f64 * if k_known { 3e-4 } else { 1e-4 }),
+                experiment.seconds((k * members).pow(2) as f64 * if k_known { 1.2e-4 } else { 3e-5 }),
             );
         }
     }

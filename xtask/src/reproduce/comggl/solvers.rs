@@ -37,7 +37,7 @@ fn add_times(design: &mut Design, size: Size) {
         cluster glasso searches for K, as in the paper. `_admm` is the printed ADMM with the paper's stopping rule.";
     let plot = Plot::new("seconds", "p").labels("Variables", "Seconds").log_x().log_y();
     design.table(Table::new(TIMES, "Figure 4: run times").note(note).plot(plot));
-    let shapes = [(2, 10, [1, 10]), (3, 20, [1, 10]), (10, 10, [0, 5]), (10, 20, [0, 3]), (10, 50, [0, 0])];
+    let shapes = [(2, 10, [1, 10]), (3, 20, [1, 10]), (10, 10, [0, 5]), (10, 20, [0, 3]), (10, 50, [0, 1])];
     for (k, members, [quick, default]) in shapes {
         let (model, setting) = (ComgglModel::new(k, members), Setting::new().with("p", k * members));
         let name = format!("{TIMES};{setting}");

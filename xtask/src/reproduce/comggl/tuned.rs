@@ -48,10 +48,10 @@ fn experiment(
     size: Size,
 ) -> Experiment {
     let (replicates, seconds) = match model.k * model.size {
-        ..=20 => (size.pick(2, 20, 100), 0.03),
-        21..=60 => (size.pick(1, 20, 100), 0.3),
-        61..=200 => (size.pick(0, 3, 100), 6.0),
-        _ => (size.pick(0, usize::from(model.degrees_of_freedom.is_none()), 100), 60.0),
+        ..=20 => (size.pick(2, 100, 100), 0.03),
+        21..=60 => (size.pick(1, 40, 100), 0.15),
+        61..=200 => (size.pick(0, 5, 100), 2.0),
+        _ => (size.pick(0, 1, 100), 20.0),
     };
     let experiment = Experiment::new(setting.to_string(), &tables, replicates, move |replicate| {
         let trial = Trial::draw(&model, n, false, replicate)?;

@@ -37,7 +37,7 @@ pub(super) fn run(
     let mut document = input.start_document("fit", method.name());
     let fit = if model.lambda.is_some() {
         let (matrix, progress) = (input.matrix()?, context.progress("Fitting the graph and its communities"));
-        let source = if model.lambda2.is_some() { "as given" } else { "the second set equal to the first" };
+        let source = if model.lambda2.is_some() { "as given" } else { "the second set to half the first" };
         document.say("Penalties", format!("{}, {source}", penalties(&options)));
         context.timed("solve", || options.fit_observed(matrix, &progress)).named(input.names())?
     } else {
@@ -58,7 +58,7 @@ pub(super) fn run(
 fn options(method: Method, model: &Model, context: &Context) -> Comggl {
     let variant = if method == Method::Comggl1 { ComgglVariant::Semidefinite } else { ComgglVariant::LogDet };
     let lambda1 = model.lambda.unwrap_or(0.0);
-    let mut options = Comggl::new(variant, lambda1, model.lambda2.unwrap_or(lambda1));
+    let mut options = Comggl::new(variant, lambda1, model.lambda2.unwrap_or(0.5 * lambda1));
     options.lambda3 = model.lambda3.unwrap_or(options.lambda3);
     (options.k, options.seed) = (model.k, context.seed());
     options.exact_objective = model.exact_objective;
@@ -183,6 +183,11 @@ fn record_fit(options: &Comggl, fit: &ComgglFit, document: &mut Document) {
                        slightly different ones. A smaller --lambda2 or a given --k helps";
         document.warn("labels-not-settled", message);
     }
+    if options.k.is_none() && fit.partition().k() == 1 && fit.precision().off_diagonal().edge_count() > 0 {
+        let message = "only one community was found; the count ignores the edges' weights, so many weak edges can \
+                       hide others. Give --k, or a larger --lambda, or try --method sbm-glasso";
+        document.warn("one-community", message);
+    }
     warn_of_weak_communities(fit, document);
 }
 
@@ -191,10 +196,10 @@ fn warn_of_weak_communities(fit: &ComgglFit, document: &mut Document) {
     let graph = fit.graph();
     let negative = graph.edges().filter(|edge| edge.weight < 0.0).map(|edge| -edge.weight).sum::<f64>();
     let share = negative / graph.edges().map(|edge| edge.weight.abs()).sum::<f64>();
-    if share > 0.5 {
+    if share > 0.25 {
         let message = format!(
             "{} of the edges' weight is negative, and ComGGL groups only variables whose partial correlations \
-             are positive, so these communities may mean little; --method sbm-glasso takes either sign",
+             are positive, so it may miss communities; --method sbm-glasso takes either sign",
             percent(share)
         );
         document.warn("negative-edges", message);
