@@ -2,7 +2,6 @@
 
 mod admm;
 mod alternating;
-mod anderson;
 mod column;
 mod cross_validation;
 mod descent;
@@ -95,6 +94,10 @@ pub struct Comggl {
     pub lambda3: f64,
     /// The number of communities. `None` estimates it from the graph at every iteration (Le and Levina).
     pub k: Option<usize>,
+    /// Where that estimate is 1, counts again on the edges whose partial correlation is above this: the count
+    /// ignores weights, so the weak edges of a small λ1 can hide clear communities. `2 / sqrt(n)` suits.
+    /// The paper does not count again, nor does the default.
+    pub recount_above: Option<f64>,
     /// Keeps `λ3 X` in the update of Θ. The paper drops it, so that X reaches Θ only through the labels, and
     /// so does the default.
     pub exact_objective: bool,
@@ -126,6 +129,7 @@ impl Comggl {
             lambda2,
             lambda3: 1.0,
             k: None,
+            recount_above: None,
             exact_objective: false,
             normalize_embedding: false,
             solver: ComgglSolver::Alternating,
@@ -180,6 +184,7 @@ impl Comggl {
         check_positive("tolerance", self.tolerance)?;
         check_positive("membership_tolerance", self.membership_tolerance)?;
         self.objective_change.map_or(Ok(()), |bound| check_positive("objective_change", bound))?;
+        self.recount_above.map_or(Ok(()), |bound| check_non_negative("recount_above", bound))?;
         require(self.max_iterations >= 1, "max_iterations", "at least 1", 0.0)?;
         check_covariance(covariance)?;
         self.k.map_or(Ok(()), |k| check_k(k, covariance.ncols()))

@@ -5,7 +5,7 @@ use graph_est::{Comggl, ComgglCv, ComgglSolver, ComgglVariant, Error, Sample};
 use linalg_core::correlation;
 use linalg_core::internal::{Cholesky, folds, normal_matrix, select_rows, stream};
 use proptest::prelude::*;
-use simulate::ComgglModel;
+use simulate::{ComgglModel, EdgeSigns};
 use test_support::*;
 
 use crate::planted;
@@ -43,6 +43,10 @@ proptest! {
     fn the_search_ends_as_low_as_the_whole_grid(seed: u64, n in 30..300_usize, k in proptest::option::of(Just(2))) {
         let mut model = ComgglModel::new(2, 10);
         model.seed = seed;
+        // Communities that ComGGL cannot see would be arbitrary, and so would the last percent of the loss.
+        if k.is_some() {
+            (model.signs, model.between) = (EdgeSigns::Negative, 0.02);
+        }
         let drawn = model.sample(n).unwrap();
         let mut cv = on_a_grid();
         cv.comggl.k = k;

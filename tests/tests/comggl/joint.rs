@@ -149,6 +149,20 @@ fn the_number_of_clear_communities_is_found() {
 }
 
 #[test]
+fn a_recount_sees_past_weak_edges_and_invents_no_communities() {
+    let count = |s: &Mat<f64>, recount_above| {
+        let mut options = Comggl::new(ComgglVariant::LogDet, 0.002, 0.001);
+        options.recount_above = recount_above;
+        converged(&options, s).partition().k()
+    };
+    let (clear, bound) = (planted(1, 600).1, Some(2.0 / 600_f64.sqrt()));
+    assert_eq!((count(&clear, None), count(&clear, bound)), (1, 3));
+    let mut model = simulate::ComgglModel::new(1, 24);
+    model.signs = simulate::EdgeSigns::Negative;
+    assert_eq!(count(&linalg_core::correlation(model.sample(600).unwrap().data()).unwrap(), bound), 1);
+}
+
+#[test]
 fn the_papers_rule_stops_early_and_is_not_called_converged() {
     let mut options = Comggl::new(ComgglVariant::LogDet, 0.1, 0.1);
     (options.solver, options.objective_change) = (ComgglSolver::Admm, Some(1e-4));

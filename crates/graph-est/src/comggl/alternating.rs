@@ -10,7 +10,6 @@ use super::labels::Labels;
 use super::membership::Membership;
 use super::result::{Solution, shifted};
 use super::{Comggl, ComgglFit, ComgglStep};
-use crate::Glasso;
 
 /// Changes of the communities in one fit, after which they are held.
 const MAX_RELABELLINGS: usize = 8;
@@ -107,14 +106,11 @@ impl Alternating {
     ) -> Result<Convergence, Error> {
         let penalty = options.penalty(&self.labels.partition);
         let tolerance = options.tolerance.max(if effort == Effort::Full { 0.0 } else { ROUGH_TOLERANCE });
-        if effort == Effort::Ungrouped {
-            let glasso =
-                Glasso { tolerance, max_iterations: options.max_iterations, ..Glasso::new(options.lambda1) };
-            let fit = glasso.fit_observed(self.s.as_ref(), observer)?;
-            return self.descent.adopt(&fit).map(|()| fit.convergence());
-        }
         let limits = Limits { tolerance, max_iterations: options.max_iterations, observer };
         match &self.membership {
+            _ if effort == Effort::Ungrouped => {
+                self.descent.start_from_glasso(&self.s, options.lambda1, limits)
+            }
             Some(membership) if options.exact_objective => {
                 // Half of the tolerance is left for the next move of X.
                 let limits = Limits { tolerance: 0.5 * tolerance, ..limits };

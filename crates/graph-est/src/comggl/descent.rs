@@ -11,7 +11,7 @@ use pulp::{Simd, WithSimd};
 use super::column::{Column, ColumnSolver};
 use super::estimate::{Assessment, assess, assess_repaired};
 use super::penalty::GroupPenalty;
-use crate::GlassoFit;
+use crate::{Glasso, GlassoFit};
 
 /// Sweeps without a new lowest change, after which only rounding is left.
 const PATIENCE: usize = 50;
@@ -69,6 +69,19 @@ impl Descent {
             last_lambda1: None,
             columns: ColumnSolver::default(),
         }
+    }
+
+    /// Starts from the glasso at `lambda1`, whose own solver is quicker and surer from a cold start.
+    pub fn start_from_glasso(
+        &mut self,
+        s: &Mat<f64>,
+        lambda1: f64,
+        limits: Limits<'_>,
+    ) -> Result<Convergence, Error> {
+        let Limits { tolerance, max_iterations, observer } = limits;
+        let fit = Glasso { tolerance, max_iterations, ..Glasso::new(lambda1) }
+            .fit_observed(s.as_ref(), observer)?;
+        self.adopt(&fit).map(|()| fit.convergence())
     }
 
     /// Takes the glasso's solution as its own last one.

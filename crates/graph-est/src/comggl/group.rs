@@ -94,7 +94,16 @@ impl GroupGlasso {
         let penalty = GroupPenalty { lambda1, lambda2, partition };
         let mut descent = Descent::new(partition.len());
         let limits = Limits { tolerance, max_iterations, observer };
-        let convergence = descent.solve(&covariance.to_owned(), penalty, limits)?;
+        let s = covariance.to_owned();
+        if lambda1 > 0.0 {
+            match descent.start_from_glasso(&s, lambda1, Limits { tolerance: tolerance.max(1e-3), ..limits })
+            {
+                // The group penalty may still give an indefinite matrix a solution.
+                Ok(_) | Err(Error::NoSolution { .. }) => {}
+                Err(error) => return Err(error),
+            }
+        }
+        let convergence = descent.solve(&s, penalty, limits)?;
         let precision = Precision::from_dense(descent.theta.as_ref())?;
         let objective = precision.trace_with(covariance) - descent.log_det + penalty.value(&descent.theta);
         Ok(GroupGlassoFit { precision, objective, convergence })

@@ -18,6 +18,8 @@ pub(super) struct Labels {
     pub frozen: bool,
     given_k: Option<usize>,
     counter: Option<DenseCounter>,
+    /// The partial correlation above which an edge is strong, and room for the pattern of such edges.
+    strong: Option<(f64, Mat<f64>)>,
     normalize: bool,
     seed: u64,
     seen: Vec<Partition>,
@@ -29,8 +31,20 @@ impl Labels {
     pub fn new(p: usize, options: &Comggl) -> Self {
         let Comggl { k: given_k, normalize_embedding: normalize, seed, .. } = *options;
         let counter = given_k.is_none().then(|| DenseCounter::new(p));
+        let strong =
+            options.recount_above.filter(|_| given_k.is_none()).map(|bound| (bound, Mat::zeros(p, p)));
         let partition = Partition::from_labels(vec![0; p]);
-        Self { partition, frozen: false, given_k, counter, normalize, seed, seen: Vec::new(), returns: 0 }
+        Self {
+            partition,
+            frozen: false,
+            given_k,
+            counter,
+            strong,
+            normalize,
+            seed,
+            seen: Vec::new(),
+            returns: 0,
+        }
     }
 
     /// Forgets the past changes, for a new problem.
@@ -41,9 +55,19 @@ impl Labels {
 
     /// The given K, or Le and Levina's estimate from the graph of `theta`.
     pub fn count(&mut self, theta: &Mat<f64>) -> usize {
-        let estimate =
-            self.counter.as_mut().map(|counter| counter.count(CountMethod::Moment, theta.as_ref()));
-        self.given_k.or(estimate).unwrap_or(1)
+        let Some(counter) = &mut self.counter else { return self.given_k.unwrap_or(1) };
+        match (counter.count(CountMethod::Moment, theta.as_ref()), &mut self.strong) {
+            (1, Some((bound, pattern))) => {
+                let roots: Vec<f64> = (0..theta.ncols()).map(|a| theta[(a, a)].abs().sqrt()).collect();
+                for b in 0..roots.len() {
+                    for a in b + 1..roots.len() {
+                        pattern[(a, b)] = f64::from(-theta[(a, b)] > *bound * roots[a] * roots[b]);
+                    }
+                }
+                counter.count(CountMethod::Moment, pattern.as_ref())
+            }
+            (k, _) => k,
+        }
     }
 
     /// K-means of the embedding, with as many groups as it has columns, from the current communities and, with

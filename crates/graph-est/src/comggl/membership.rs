@@ -3,12 +3,12 @@
 //! X minimises `tr(CX)`, less `log det X` in ComGGL2, over `X ⪰ 0` with entries in [0, 1] and a unit diagonal.
 //! The boxed copy X̃ and the scaled dual U are both functions of `Z = X̃ + U`, which is the only state.
 
+use clustering::internal::Anderson;
 use faer::{Mat, MatRef};
 use linalg_core::internal::{SymmetricEigen, axpy, dot, project_psd, prox_log_det, report};
 use linalg_core::{Convergence, Error, Progress, Stop};
 
 use super::ComgglVariant;
-use super::anderson::Anderson;
 use super::descent::Limits;
 use super::estimate::trace_product;
 
@@ -148,7 +148,7 @@ impl Membership {
             self.ceiling = f64::INFINITY;
             self.start_from_cost();
         }
-        let mut anderson = Anderson::default();
+        let mut anderson = Anderson::new(self.z.len());
         let mut iterations = 0;
         loop {
             let residuals = self.advance()?;
@@ -160,9 +160,11 @@ impl Membership {
                 return Ok(Convergence::new(stop, iterations, residual));
             }
             if iterations % REVIEW_EVERY == 2 && self.review_rho(residuals) {
-                anderson.reset();
+                anderson.restart();
             } else {
-                anderson.extrapolate(&mut self.z, &self.step);
+                // The extrapolation takes the step itself.
+                axpy(-1.0, &self.step, &mut self.z);
+                anderson.advance(&mut self.z, &self.step);
             }
         }
     }

@@ -34,6 +34,7 @@ pub(super) fn run(
     let tuning = if model.lambda.is_some() { 0.0 } else { MATRICES_TO_TUNE };
     input.require_matrices(f64::max(MATRICES * at_once, tuning), "ComGGL")?;
     let mut options = options(method, model, context);
+    options.recount_above = input.n().ok().map(|n| 2.0 / n.sqrt());
     let mut document = input.start_document("fit", method.name());
     let fit = if model.lambda.is_some() {
         let (matrix, progress) = (input.matrix()?, context.progress("Fitting the graph and its communities"));
@@ -184,8 +185,8 @@ fn record_fit(options: &Comggl, fit: &ComgglFit, document: &mut Document) {
         document.warn("labels-not-settled", message);
     }
     if options.k.is_none() && fit.partition().k() == 1 && fit.precision().off_diagonal().edge_count() > 0 {
-        let message = "only one community was found; the count ignores the edges' weights, so many weak edges can \
-                       hide others. Give --k, or a larger --lambda, or try --method sbm-glasso";
+        let message = "only one community was found, but this count can miss small ones; give --k, or try \
+                       --method sbm-glasso";
         document.warn("one-community", message);
     }
     warn_of_weak_communities(fit, document);
