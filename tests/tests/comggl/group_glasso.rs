@@ -86,7 +86,7 @@ proptest! {
 #[test]
 fn stopping_short_says_so_and_stays_definite() {
     let (s, groups) = (random_correlation(3, 8, 30), Partition::from_labels((0..30).map(|a| a % 3)));
-    for max_iterations in 0..3 {
+    for max_iterations in 1..3 {
         let mut options = GroupGlasso::new(0.01, 0.01);
         options.max_iterations = max_iterations;
         let fit = options.fit(s.as_ref(), &groups).unwrap();
@@ -118,9 +118,7 @@ fn one_outlying_row_does_not_stall_the_solver() {
         let data = random_data(1, 300, 40);
         let data = Mat::from_fn(300, 40, |i, j| data[(i, j)] * if i == 0 { factor } else { 1.0 });
         let s = linalg_core::covariance(data.as_ref()).unwrap();
-        let mut options = GroupGlasso::new(0.1, 0.1);
-        options.max_iterations = 100;
-        let fit = options.fit(s.as_ref(), &labels).unwrap();
+        let fit = GroupGlasso::new(0.1, 0.1).fit(s.as_ref(), &labels).unwrap();
         assert!(fit.convergence().converged(), "{factor}: {:?}", fit.convergence());
         assert!(
             distance_from_optimal(s.as_ref(), fit.precision(), &labels, (0.1, 0.1)) < 1e-6 * s.norm_max()

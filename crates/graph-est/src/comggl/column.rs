@@ -152,7 +152,8 @@ impl ColumnSolver {
         for pass in 0..MAX_PASSES {
             if pass >= PASSES_BEFORE_NEWTON && pass % 2 == 0 {
                 let ridges: Vec<f64> = active.iter().map(|&a| column.ridge_of(a) * *diagonal).collect();
-                newton_step(gram, &ridges, column.lambda1, coefficients, slopes);
+                // A pass between two steps would bring back what the first dropped, and zigzag.
+                while newton_step(gram, &ridges, column.lambda1, coefficients, slopes) {}
             }
             let (mut change, mut feedback) = (0.0_f64, 0.0);
             for (at, (row, &a)) in gram.chunks_exact(stride).zip(active.iter()).enumerate() {
@@ -186,14 +187,21 @@ impl ColumnSolver {
 
 /// Solves for the non-zero coefficients with their signs held, and goes as far that way as descends. Coordinate
 /// steps crawl when the variables are nearly collinear, as one outlying row makes them.
+/// Says whether a coefficient became zero.
 #[inline(never)]
-fn newton_step(gram: &[f64], ridges: &[f64], lambda1: f64, coefficients: &mut [f64], slopes: &mut [f64]) {
+fn newton_step(
+    gram: &[f64],
+    ridges: &[f64],
+    lambda1: f64,
+    coefficients: &mut [f64],
+    slopes: &mut [f64],
+) -> bool {
     let support: Vec<usize> = (0..coefficients.len()).filter(|&at| coefficients[at] != 0.0).collect();
     let (size, stride) = (support.len(), slopes.len());
     let row = |at: usize| &gram[at * stride..][..stride];
     let curvature =
         |a: usize, b: usize| row(support[b])[support[a]] + if a == b { ridges[support[a]] } else { 0.0 };
-    let Ok(factor) = Cholesky::from_owned(Mat::from_fn(size, size, curvature)) else { return };
+    let Ok(factor) = Cholesky::from_owned(Mat::from_fn(size, size, curvature)) else { return false };
     let pull = |at: usize| slopes[at] - ridges[at] * coefficients[at] - lambda1.copysign(coefficients[at]);
     let pulls: Vec<f64> = support.iter().map(|&at| pull(at)).collect();
     let mut direction = Mat::from_fn(size, 1, |a, _| pulls[a]);
@@ -214,7 +222,9 @@ fn newton_step(gram: &[f64], ridges: &[f64], lambda1: f64, coefficients: &mut [f
             |a: usize| changes[a] * (pulls[a] - 0.5 * (image[support[a]] + ridges[support[a]] * changes[a]));
         if (0..size).map(gain).sum::<f64>() > 0.0 {
             support.iter().zip(&changes).for_each(|(&at, change)| coefficients[at] += change);
-            return axpy(-1.0, &image, slopes);
+            axpy(-1.0, &image, slopes);
+            return support.iter().any(|&at| coefficients[at] == 0.0);
         }
     }
+    false
 }

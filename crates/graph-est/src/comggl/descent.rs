@@ -78,9 +78,9 @@ impl Descent {
         lambda1: f64,
         limits: Limits<'_>,
     ) -> Result<Convergence, Error> {
-        let Limits { tolerance, max_iterations, observer } = limits;
-        let fit = Glasso { tolerance, max_iterations, ..Glasso::new(lambda1) }
-            .fit_observed(s.as_ref(), observer)?;
+        let mut glasso = Glasso::new(lambda1);
+        (glasso.tolerance, glasso.max_iterations) = (limits.tolerance, limits.max_iterations);
+        let fit = glasso.fit_observed(s.as_ref(), limits.observer)?;
         self.adopt(&fit).map(|()| fit.convergence())
     }
 
@@ -116,8 +116,9 @@ impl Descent {
         let (mut check_below, mut lowest, mut lowest_at) = (limits.tolerance, f64::INFINITY, 0);
         let (mut sweeps, mut stop) = (0, Stop::IterationLimit);
         // The bound keeps an inexact column from moving W far outside the penalty's box.
-        let mean_scale = scales.iter().map(|x| x * x).sum::<f64>() / scales.len() as f64;
-        let loosest = (0.1 * penalty.lambda1 * mean_scale).clamp(1e-6, 1e-2);
+        let smallest_scale = scales.iter().copied().fold(f64::INFINITY, f64::min);
+        let margin = 0.1 * penalty.lambda1 * smallest_scale.powi(2);
+        let loosest = if margin > 0.0 { margin.clamp(1e-10, 1e-2) } else { 1e-6 };
         while sweeps < limits.max_iterations {
             let sweep = Sweep {
                 state: self,

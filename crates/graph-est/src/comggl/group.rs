@@ -2,7 +2,7 @@
 
 use clustering::Partition;
 use faer::MatRef;
-use linalg_core::internal::{check_covariance, check_non_negative, check_positive, check_size};
+use linalg_core::internal::{check_covariance, check_non_negative, check_positive, check_size, require};
 use linalg_core::{Convergence, Error, Graph, Observer, Precision, Silent};
 use serde::{Deserialize, Serialize};
 
@@ -88,6 +88,7 @@ impl GroupGlasso {
         check_non_negative("lambda1", lambda1)?;
         check_non_negative("lambda2", lambda2)?;
         check_positive("tolerance", tolerance)?;
+        require(max_iterations >= 1, "max_iterations", "at least 1", 0.0)?;
         check_covariance(covariance)?;
         check_size("labels", covariance.ncols(), partition.len())?;
 
