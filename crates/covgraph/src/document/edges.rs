@@ -9,8 +9,7 @@ use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// What an edge may have besides its ends and its weight.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum EdgeField {
     /// The entry of the precision matrix.
     Precision,
@@ -27,6 +26,9 @@ pub enum EdgeField {
 }
 
 impl EdgeField {
+    const ALL: [Self; 6] =
+        [Self::Precision, Self::Score, Self::Probability, Self::Frequency, Self::Lower, Self::Upper];
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Precision => "precision",
@@ -150,16 +152,8 @@ enum Key {
     A,
     B,
     Weight,
-    Other(Further),
-}
-
-/// A key that may belong to a later release.
-struct Further(Option<EdgeField>);
-
-impl<'de> Deserialize<'de> for Further {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Ok(Self(EdgeField::deserialize(deserializer).ok()))
-    }
+    /// A further field, or one of a later release.
+    Other(String),
 }
 
 impl<'de> serde::de::DeserializeSeed<'de> for NextEdge<'_> {
@@ -185,8 +179,11 @@ impl<'de> Visitor<'de> for NextEdge<'_> {
                 Key::A => a = object.next_value()?,
                 Key::B => b = object.next_value()?,
                 Key::Weight => weight = object.next_value()?,
-                Key::Other(Further(None)) => drop(object.next_value::<IgnoredAny>()?),
-                Key::Other(Further(Some(field))) => {
+                Key::Other(name) => {
+                    let Some(field) = EdgeField::ALL.into_iter().find(|field| field.name() == name) else {
+                        object.next_value::<IgnoredAny>()?;
+                        continue;
+                    };
                     let place = columns.iter().position(|(known, _)| *known == field).unwrap_or_else(|| {
                         columns.push((field, Vec::new()));
                         columns.len() - 1
