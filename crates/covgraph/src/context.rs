@@ -61,7 +61,12 @@ impl Context {
             document.set("seed", self.seed);
         }
         if self.reports_seconds {
-            let seconds = self.seconds.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut seconds = self.seconds.lock().unwrap_or_else(PoisonError::into_inner);
+            let read = seconds.iter().position(|&(stage, _)| stage == "read");
+            if let Some((read, preparing)) = read.zip(document.seconds_preparing) {
+                seconds[read].1 -= preparing;
+                seconds.insert(read + 1, ("prepare", preparing));
+            }
             document.seconds =
                 Some(seconds.iter().map(|&(stage, total)| (stage.to_owned(), total.into())).collect());
         }

@@ -101,6 +101,9 @@ pub struct Document {
     /// Filled in from [`crate::context::Context::timed`] under `--timings`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seconds: Option<Map<String, Value>>,
+    /// The part of loading the input that came after reading it.
+    #[serde(skip)]
+    pub seconds_preparing: Option<f64>,
     #[serde(default, deserialize_with = "display::or_nothing")]
     pub display: Display,
     /// Simulated data, which go to a file of their own.

@@ -53,6 +53,7 @@ struct Account {
     warnings: Vec<(&'static str, String)>,
     /// The flags that were given and change the result.
     settings: Vec<(&'static str, serde_json::Value)>,
+    seconds_preparing: Option<f64>,
 }
 
 impl Account {
@@ -178,6 +179,7 @@ impl Input {
         let mut document = Document::new(command, method.into(), self.names.clone());
         document.input = self.account.rows.clone();
         document.n = self.n;
+        document.seconds_preparing = self.account.seconds_preparing;
         document.dropped = self.account.dropped.clone();
         document.set("input-kind", self.kind);
         if self.kind == InputKind::Data {

@@ -136,7 +136,9 @@ impl<'a> Output<'a> {
             _ if *json => print(|out| files::json(document, out))?,
             Some(data) => print(|out| tables::data(&document.variables, data, out))?,
             None if *quiet => {}
-            None => print(|out| out.write_all(summary::render(document).as_bytes()))?,
+            None => {
+                print(|out| out.write_all(summary::render(document, io::stdout().is_terminal()).as_bytes()))?
+            }
         }
         if *quiet {
             return Ok(());

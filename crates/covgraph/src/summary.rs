@@ -7,7 +7,7 @@ use std::fmt::Write;
 pub use facts::{STABLE, by_significance, facts, headline, leading_edges, ranked_members, weight_name};
 
 use crate::document::{Document, Enriched};
-use crate::text::{count, grouped, list, number, printable, shortened};
+use crate::text::{count, folded, grouped, list, number, printable, shortened};
 
 const SCREEN_WIDTH: usize = 80;
 /// Of a screen's 24, leaving room for the prompt and the note on what was written.
@@ -15,12 +15,20 @@ const SCREEN_LINES: usize = 21;
 const FEWEST_TABLE_ROWS: usize = 5;
 const LONGEST_NAME: usize = 28;
 
-pub fn render(document: &Document) -> String {
+/// Long lines are folded only for a terminal, so that a pipe can search them.
+pub fn render(document: &Document, is_terminal: bool) -> String {
     let mut text = format!("{}\n", printable(&headline(document)));
     let facts = facts(document);
     let width = facts.iter().map(|line| line.label.chars().count()).max().unwrap_or(0);
     for line in &facts {
-        let _ = writeln!(text, "  {:width$}  {}", printable(&line.label), printable(&line.text));
+        let room = if is_terminal { SCREEN_WIDTH.saturating_sub(width + 4) } else { usize::MAX };
+        let indent = format!("\n{}", " ".repeat(width + 4));
+        let _ = writeln!(
+            text,
+            "  {:width$}  {}",
+            printable(&line.label),
+            folded(&printable(&line.text), room).join(&indent)
+        );
     }
     let used: usize = text.lines().map(|line| line.chars().count().div_ceil(SCREEN_WIDTH)).sum();
     let room = SCREEN_LINES.saturating_sub(used + 3).max(FEWEST_TABLE_ROWS);
@@ -41,9 +49,10 @@ fn community_table(document: &Document, room: usize) -> String {
     };
     let last_heading = if document.comparison.is_some() { "made up of" } else { "main members" };
     let mut rows = vec![["community", "size", last_heading].map(str::to_owned)];
-    for (community, members) in &communities {
-        let name = short(&document.community_name(*community));
-        let width = SCREEN_WIDTH - 12 - name.chars().count().max(9);
+    let names: Vec<String> =
+        communities.iter().map(|&(community, _)| short(&document.community_name(community))).collect();
+    let width = SCREEN_WIDTH - 12 - names.iter().map(|name| name.chars().count()).fold(9, usize::max);
+    for (name, (_, members)) in names.into_iter().zip(&communities) {
         let items = match &document.comparison {
             Some(comparison) => {
                 let parts = comparison.groups_among(members).into_iter();

@@ -75,6 +75,18 @@ pub fn shortened(text: &str, most: usize) -> Cow<'_, str> {
     Cow::Owned(text.chars().take(most.saturating_sub(1)).chain(['…']).collect())
 }
 
+/// Lines of at most `width` characters, broken at spaces. A longer word stays whole.
+pub fn folded(text: &str, width: usize) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split(' ') {
+        match lines.last_mut().filter(|line| line.chars().count() + word.chars().count() < width) {
+            Some(line) => line.extend([" ", word]),
+            None => lines.push(word.to_owned()),
+        }
+    }
+    lines
+}
+
 /// One line in which nothing acts on a terminal or reorders the text around it.
 pub fn printable(text: &str) -> Cow<'_, str> {
     spell_out(text, |character| {
@@ -122,6 +134,12 @@ mod tests {
         assert_eq!(count(17_505, "key"), "17,505 keys");
         assert_eq!(count(123_456_789, "pair"), "123,456,789 pairs");
         assert_eq!(list(["a", "b", "c"], 2), "a, b and 1 more");
+    }
+
+    #[test]
+    fn lines_are_folded_at_spaces() {
+        assert_eq!(folded("ab cd é fghijkl m", 5), ["ab cd", "é", "fghijkl", "m"]);
+        assert_eq!(folded("a  b", usize::MAX), ["a  b"]);
     }
 
     #[test]

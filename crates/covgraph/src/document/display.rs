@@ -55,6 +55,12 @@ impl Grouping {
         Self { names, groups }
     }
 
+    /// Of equally common groups, the first.
+    pub fn commonest_among(&self, nodes: &[usize]) -> Option<usize> {
+        let commonest = self.groups_among(nodes).first()?.0;
+        self.names.iter().position(|name| name == commonest)
+    }
+
     /// The groups among some nodes, each with its count, the commonest first.
     pub fn groups_among(&self, nodes: &[usize]) -> Vec<(&String, usize)> {
         super::parts::tally(&self.names, nodes.iter().filter_map(|&node| self.groups[node]))

@@ -1,6 +1,7 @@
 //! An input of observations: choosing its rows and columns, and examining what is left.
 
 use std::sync::OnceLock;
+use std::time::Instant;
 
 use faer::{Mat, MatRef};
 use linalg_core::internal::{
@@ -36,7 +37,7 @@ pub(super) fn load(args: &InputArgs, defaults: Defaults) -> Result<Input, Failur
     }
     let mut account = Account::default();
     let mut part = Part::read(args, &mut account)?;
-    let rows_read = part.rows.len();
+    let (rows_read, start) = (part.rows.len(), Instant::now());
     let mut preparation = args.preparation(defaults);
     part.choose(args, preparation.missing, &mut account)?;
     let read = (rows_read, part.row_names.as_deref());
@@ -67,12 +68,17 @@ pub(super) fn load(args: &InputArgs, defaults: Defaults) -> Result<Input, Failur
         preparation.effective_n = EffectiveN::Given(diagnostics.effective_n());
     }
     let n = sample_of(&part.values, confounds.as_ref(), preparation).n().named(&part.names)?;
-    if let EffectiveN::Given(_) = preparation.effective_n {
+    let by_rows = Preparation::default();
+    if matches!(preparation.effective_n, EffectiveN::Given(_))
+        && (args.effective_n.is_some()
+            || n + 0.5 < sample_of(&part.values, confounds.as_ref(), by_rows).n()?)
+    {
         account.steps.push(format!("an effective n of {}", number(n)));
     }
     let has_gaps = warnings::about_gaps(&part, n, &preparation, &mut account);
     warnings::about_values(&diagnostics, &part, &preparation, &mut account);
     account.rows = Some(InputRecord { rows_read, rows_used: part.rows.len() });
+    account.seconds_preparing = Some(start.elapsed().as_secs_f64());
     let is_transformed =
         matches!(preparation.correlation, CorrelationKind::Kendall | CorrelationKind::Skeptic);
     Ok(Input {

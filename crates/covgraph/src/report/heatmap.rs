@@ -58,7 +58,7 @@ pub fn figure(document: &Document) -> Option<Figure> {
         "."
     };
     if matrix.bins < order.len() {
-        let run = number(order.len() as f64 / matrix.bins as f64);
+        let run = (order.len() as f64 / matrix.bins as f64).round();
         caption += &format!(" A cell is the mean over about {run} × {run} pairs.");
     }
     caption += " Values beyond the scale have the colour of its ends.";

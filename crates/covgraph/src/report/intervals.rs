@@ -72,7 +72,9 @@ pub fn stability(document: &Document) -> Option<Figure> {
 
 pub fn enrichment(document: &Document) -> Option<Figure> {
     let all = document.enrichment.as_ref().filter(|tests| !tests.is_empty())?;
-    let rows = by_significance(all).into_iter().take(MOST_ROWS).map(|test| {
+    // A few that fail show where the evidence ends; more would be a column of zeros.
+    let shown = MOST_ROWS.min(all.iter().filter(|test| test.rejected).count() + 5);
+    let rows = by_significance(all).into_iter().take(shown).map(|test| {
         let value = -test.adjusted_p.max(f64::MIN_POSITIVE).log10();
         Row {
             label: format!(
@@ -105,7 +107,7 @@ fn some_of(shown: usize, all: usize, noun: &str, which: &str) -> String {
 
 fn pair(document: &Document, a: usize, b: usize) -> String {
     let names = document.node_names();
-    format!("{} – {}", shortened(&names[a], 22), shortened(&names[b], 22))
+    format!("{} – {}", shortened(&names[a], 28), shortened(&names[b], 28))
 }
 
 /// A p-value of zero has only run out of digits.

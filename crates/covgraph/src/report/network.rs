@@ -3,15 +3,13 @@
 mod drawing;
 mod labels;
 
-use std::cmp::Reverse;
-
 use linalg_core::{Edge, Graph};
 
 use drawing::{Drawing, Key, Node};
 
 use super::Figure;
 use super::layout::{Disc, Layout, MOST_NODES_DRAWN};
-use super::palette::{Symbol, community_symbols, symbols};
+use super::palette::{Symbol, community_symbols, group_symbols};
 use crate::document::Document;
 use crate::summary::{leading_edges, ranked_members, weight_name};
 use crate::text::{count, grouped, list, number, percent, shortened};
@@ -42,10 +40,8 @@ struct Colouring {
 impl Colouring {
     fn of(document: &Document) -> Self {
         if let Some(grouping) = &document.display.node_groups {
-            let mut sizes = vec![0; grouping.names.len()];
-            grouping.groups.iter().flatten().for_each(|&group| sizes[group] += 1);
             let (groups, names) = (grouping.groups.clone(), grouping.names.clone());
-            return Self { heading: "Group", groups, names, symbols: symbols(&sizes) };
+            return Self { heading: "Group", groups, names, symbols: group_symbols(grouping) };
         }
         let symbols = community_symbols(document);
         let names = (0..symbols.len()).map(|community| document.community_name(community)).collect();
@@ -71,7 +67,7 @@ impl Colouring {
         let marked =
             (0..sizes.len()).filter(|&group| sizes[group] > 0 && self.symbols[group] != Symbol::PLAIN);
         let entry = |group: usize| {
-            (self.symbols[group], format!("{} ({})", shortened(&self.names[group], 26), sizes[group]))
+            (self.symbols[group], format!("{} ({})", shortened(&self.names[group], 32), sizes[group]))
         };
         let mut entries: Vec<_> = marked.map(entry).collect();
         let plain = nodes.iter().filter(|&&node| self.symbol(node) == Symbol::PLAIN).count();
@@ -213,13 +209,8 @@ fn describe(document: &Document, node: usize) -> Vec<String> {
 }
 
 fn communities(document: &Document, layout: &Layout, colouring: &Colouring) -> Figure {
-    let (discs, members) = (&layout.discs, ranked_members(document));
+    let (discs, members, symbols) = (&layout.discs, ranked_members(document), community_symbols(document));
     let node = |disc: &Disc| {
-        let sizes = colouring.sizes(&disc.members);
-        let commonest =
-            (0..sizes.len()).filter(|&group| sizes[group] > 0).min_by_key(|&group| Reverse(sizes[group]));
-        let colour =
-            commonest.filter(|_| disc.community.is_some()).map_or(Symbol::PLAIN, |g| colouring.symbols[g]);
         let main = disc.community.map_or(&disc.members, |community| &members[community]);
         Node {
             name: disc
@@ -230,7 +221,7 @@ fn communities(document: &Document, layout: &Layout, colouring: &Colouring) -> F
             position: disc.centre,
             // Smaller than the disc, to leave room for the edges.
             radius: 0.45 * (disc.members.len() as f64).sqrt() * layout.spacing,
-            symbol: colour,
+            symbol: disc.community.map_or(Symbol::PLAIN, |community| symbols[community]),
             importance: disc.members.len() as f64,
         }
     };

@@ -14,7 +14,7 @@ use crate::text::{capitalised, count, grouped, list, number, percent, printable}
 
 const TABLE_ROWS: usize = 15;
 const MOST_ENRICHED_ROWS: usize = 200;
-/// The rest of a community's members are folded away.
+/// The rest of a community's members are folded away, unless they are few.
 const MEMBERS_SHOWN: usize = 40;
 /// Smaller communities than these are folded away.
 const COMMUNITIES_SHOWN: usize = 30;
@@ -153,7 +153,8 @@ fn communities(document: &Document) -> [Vec<Community>; 2] {
                 .filter(|&&share| share < STABLE)
                 .map(|&share| percent(share)),
         });
-        let members = [members.by_ref().take(MEMBERS_SHOWN).collect(), members.collect()];
+        let shown = if variables.len() > MEMBERS_SHOWN + 10 { MEMBERS_SHOWN } else { variables.len() };
+        let members = [members.by_ref().take(shown).collect(), members.collect()];
         let (name, size, notes) = (plain(name), grouped(variables.len()), notes(document, variables));
         Community { number, name, symbol, size, notes, members }
     };
@@ -189,7 +190,10 @@ fn notes(document: &Document, variables: &[usize]) -> Vec<String> {
         notes
             .extend(Some(grouping.groups_among(variables)).filter(|parts| !parts.is_empty()).map(made_up_of));
     }
-    if let Some(stability) = document.stability.as_ref().filter(|stability| !stability.communities.is_empty())
+    if let Some(stability) = document
+        .stability
+        .as_ref()
+        .filter(|stability| !stability.communities.is_empty() && document.k > Some(1))
     {
         let kept = variables.iter().map(|&variable| stability.communities[variable]).sum::<f64>();
         notes.push(format!("Members stay in {} of resamples.", percent(kept / variables.len() as f64)));

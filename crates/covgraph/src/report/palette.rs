@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use crate::document::Document;
+use crate::document::{Document, Grouping};
 
 pub const INK: &str = "#22272e";
 pub const MUTED: &str = "#6a737d";
@@ -55,7 +55,7 @@ impl Symbol {
 }
 
 /// A mark for each group, the largest first. Groups of one go without if colours are short.
-pub fn symbols(sizes: &[usize]) -> Vec<Symbol> {
+fn symbols(sizes: &[usize]) -> Vec<Symbol> {
     let mut ranked: Vec<usize> = (0..sizes.len()).collect();
     if sizes.len() > COLOURS.len() {
         ranked.retain(|&group| sizes[group] > 1);
@@ -68,8 +68,21 @@ pub fn symbols(sizes: &[usize]) -> Vec<Symbol> {
     symbols
 }
 
+pub fn group_symbols(grouping: &Grouping) -> Vec<Symbol> {
+    let mut sizes = vec![0; grouping.names.len()];
+    grouping.groups.iter().flatten().for_each(|&group| sizes[group] += 1);
+    symbols(&sizes)
+}
+
+/// Under `--node-groups` a community has the mark of its commonest group, so that a colour has one meaning.
 pub fn community_symbols(document: &Document) -> Vec<Symbol> {
-    symbols(&document.community_sizes())
+    let Some(grouping) = &document.display.node_groups else { return symbols(&document.community_sizes()) };
+    let symbols = group_symbols(grouping);
+    let symbol = |(community, members): (usize, Vec<usize>)| {
+        let nodes = if document.nodes_are_variables() { members } else { vec![community] };
+        grouping.commonest_among(&nodes).map_or(Symbol::PLAIN, |group| symbols[group])
+    };
+    document.members().into_iter().enumerate().map(symbol).collect()
 }
 
 pub fn signed(value: f64) -> &'static str {

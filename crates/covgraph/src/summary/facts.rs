@@ -26,7 +26,7 @@ pub fn facts(document: &Document) -> Vec<Line> {
         ("Graph", edges.map(|edges| graph(document, edges))),
         ("Strongest", edges.and_then(|edges| strongest(document, edges))),
         ("Communities", communities(document)),
-        ("Stability", document.stability.as_ref().map(|found| stability(found, edges))),
+        ("Stability", document.stability.as_ref().map(|found| stability(found, document))),
         ("Enrichment", enrichment(document)),
         ("Agreement", document.comparison.as_ref().map(agreement)),
     ];
@@ -168,12 +168,15 @@ fn communities(document: &Document) -> Option<String> {
     Some(text)
 }
 
-fn stability(stability: &Stability, edges: Option<&Edges>) -> String {
+fn stability(stability: &Stability, document: &Document) -> String {
     let share = |values: &[f64]| {
         percent(values.iter().filter(|&&v| v >= STABLE).count() as f64 / values.len() as f64)
     };
-    let frequencies = edges.and_then(|edges| edges.column(EdgeField::Frequency)).unwrap_or_default();
-    let parts = [(frequencies, "edges"), (&stability.communities[..], "memberships")];
+    let frequencies =
+        document.edges.as_ref().and_then(|edges| edges.column(EdgeField::Frequency)).unwrap_or_default();
+    // With one community, staying in it says nothing.
+    let memberships = if document.k > Some(1) { &stability.communities[..] } else { &[] };
+    let parts = [(frequencies, "edges"), (memberships, "memberships")];
     let parts = parts.iter().filter(|(values, _)| !values.is_empty());
     let parts: Vec<String> = parts.map(|(values, what)| format!("{} of {what}", share(values))).collect();
     let resamples = count(stability.resamples, "resample");

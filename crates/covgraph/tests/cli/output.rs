@@ -98,7 +98,8 @@ fn seconds_appear_only_when_asked_for() {
     let dir = Scratch::new();
     assert!(dir.json(fit(&[])).get("seconds").is_none());
     let timed = dir.json(fit(&["--timings"]));
-    assert!(timed["seconds"]["read"].is_f64() && timed["seconds"]["solve"].is_f64(), "{}", timed["seconds"]);
+    let is_timed = |stage: &str| timed["seconds"][stage].as_f64().is_some_and(|seconds| seconds >= 0.0);
+    assert!(["read", "prepare", "solve"].into_iter().all(is_timed), "{}", timed["seconds"]);
 }
 
 #[test]

@@ -76,6 +76,17 @@ fn node_groups_colour_the_nodes_and_gaps_in_them_are_told() {
     let figure = dir.read("out/network.svg");
     assert!([">left (2)<", ">right (1)<", ">others (3)<"].iter().all(|entry| figure.contains(entry)));
 
+    // A community has the colour of its commonest group, and capitals in a name do not hide it.
+    dir.write("groups.csv", "variable,group\nGene00001 ,left\ngene00000,right\n");
+    dir.run(["report", "result.json", "--node-groups", "groups.csv", "--out", "out"]).success();
+    let colours =
+        |page: &str| page.split("background:#").skip(1).map(|rest| rest[..6].to_owned()).collect::<Vec<_>>();
+    let by_groups = colours(&dir.read("out/report.html"));
+    dir.write("groups.csv", "variable,group\ngene00001,both\ngene00000,both\n");
+    dir.run(["report", "result.json", "--node-groups", "groups.csv", "--out", "out"]).success();
+    assert_ne!(by_groups[0], by_groups[1]);
+    assert_eq!(colours(&dir.read("out/report.html")), [by_groups[0].as_str(); 2]);
+
     dir.write("other.csv", "variable,group\nu,1\nv,2\n");
     let run = dir.run(["report", "result.json", "--node-groups", "other.csv"]);
     assert!(run.status == 2 && run.stderr.contains("names none of the nodes"), "{run:?}");
@@ -93,7 +104,7 @@ fn a_genome_gets_a_small_report_and_a_summary_of_one_screen() {
     let page = dir.read("out/report.html");
     assert!(page.len() < 10_000_000 && page.contains(">gene17504<"));
     assert_eq!(dir.read("out/network.svg").matches(r#"class="node""#).count(), 105);
-    assert!(dir.read("out/matrix.svg").contains("mean over about 72.9"));
+    assert!(dir.read("out/matrix.svg").contains("mean over about 73 × 73"));
 }
 
 #[test]

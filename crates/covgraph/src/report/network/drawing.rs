@@ -75,8 +75,9 @@ impl Drawing {
         let largest = self.nodes.iter().map(|node| node.radius).fold(0.0, f64::max);
         let fitting = ((WIDTH - 2.0 * MARGIN[0]) / (right - left))
             .min((GREATEST_HEIGHT - 2.0 * MARGIN[1]) / (top - bottom));
-        // A few nodes are not spread over a whole page.
-        let scale = fitting.min(2.2 * self.largest_radius / largest);
+        // A few nodes are not spread over a whole page, unless their names need the room.
+        let widest_name = self.nodes.iter().map(|node| text_width(&node.name, TEXT)).fold(0.0, f64::max);
+        let scale = fitting.min((2.2 * self.largest_radius).max(0.45 * widest_name) / largest);
         let shrink = (self.largest_radius / (largest * scale)).min(1.0);
         for node in &mut self.nodes {
             let [x, y] = node.position;

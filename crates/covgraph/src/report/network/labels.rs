@@ -6,7 +6,6 @@ use crate::report::svg::{Anchor, Canvas, Point, TEXT, WIDTH, text_width};
 use crate::text::shortened;
 
 const SMALLEST_TEXT: f64 = 8.0;
-const LONGEST_LABEL: usize = 20;
 /// Above this many nodes, labels may cover nodes, and only the main node of a neighbourhood has one.
 const CROWD: usize = 150;
 
@@ -62,10 +61,10 @@ pub fn place(nodes: &mut [Node], height: f64) -> Vec<Label> {
     let is_crowded = nodes.len() > CROWD;
     let mut taken: Vec<Area> =
         nodes.iter().filter(|_| !is_crowded).map(|node| Area(node.position, [node.radius; 2])).collect();
-    let size = if nodes.len() > 60 { 9.5 } else { TEXT - 1.0 };
+    let (size, longest) = if nodes.len() > 60 { (9.5, 20) } else { (TEXT - 1.0, 30) };
     outside.sort_by(|a, b| b.importance.total_cmp(&a.importance));
     for node in outside {
-        let text = shortened(&node.name, LONGEST_LABEL).into_owned();
+        let text = shortened(&node.name, longest).into_owned();
         let half = [0.5 * text_width(&text, size), 0.52 * size];
         let ([x, y], [across, up]) = (node.position, half.map(|half| half + node.radius + 1.5));
         let places = [[x, y - up], [x, y + up], [x + across, y], [x - across, y]];
