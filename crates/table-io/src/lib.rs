@@ -49,7 +49,7 @@ pub use options::{Decimal, Orientation, ReadOptions, Separator};
 pub use selection::matching;
 pub use source::Source;
 pub use table::{Table, TextColumn, read_table};
-pub use write::{Staged, csv_cell, defuse_formula, same_file, stage, write_atomically};
+pub use write::{Staged, csv_cell, stage};
 
 /// What only covgraph's own crates use. It may change in any release.
 #[doc(hidden)]

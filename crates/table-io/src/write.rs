@@ -50,21 +50,8 @@ pub fn stage(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) 
     attempt().map_err(|error| write_error(path, &error))
 }
 
-/// Writes a file that appears whole or not at all.
-pub fn write_atomically(
-    path: &Path,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<(), Error> {
-    stage(path, write)?.commit()
-}
-
 fn write_error(path: &Path, error: &io::Error) -> Error {
     Error::system(format!("cannot write: {error}")).in_file(path)
-}
-
-/// Whether two paths lead to one existing file.
-pub fn same_file(a: &Path, b: &Path) -> bool {
-    matches!((a.canonicalize(), b.canonicalize()), (Ok(a), Ok(b)) if a == b)
 }
 
 /// Text that already starts with apostrophes gets one more, so that taking one off is always right.
@@ -73,7 +60,7 @@ fn needs_apostrophe(text: &str) -> bool {
 }
 
 /// Puts an apostrophe before text that a spreadsheet would run as a formula. This crate's readers take it off.
-pub fn defuse_formula(text: &str) -> Cow<'_, str> {
+fn defuse_formula(text: &str) -> Cow<'_, str> {
     if needs_apostrophe(text) { Cow::Owned(format!("'{text}")) } else { Cow::Borrowed(text) }
 }
 
@@ -82,7 +69,8 @@ pub(crate) fn restore_formula(text: &str) -> &str {
     text.strip_prefix('\'').filter(|rest| needs_apostrophe(rest)).unwrap_or(text)
 }
 
-/// A finished CSV field for `text`: no formula, and quoted if any usual dialect would split or trim it.
+/// A finished CSV field for `text`, quoted if any usual dialect would split or trim it. What a spreadsheet would
+/// run as a formula gets an apostrophe in front, which this crate's readers take off.
 ///
 /// ```
 /// assert_eq!(table_io::csv_cell("=A1, \"B\""), r#""'=A1, ""B""""#);

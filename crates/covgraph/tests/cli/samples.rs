@@ -60,8 +60,8 @@ pub fn numbered_names(count: usize) -> Vec<String> {
 
 /// A table of 300 rows under these names, in which neighbouring columns are dependent.
 pub fn table(names: &[&str]) -> Vec<u8> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(names.iter().map(|name| table_io::defuse_formula(name).into_owned())).unwrap();
+    let header = names.iter().map(|name| table_io::csv_cell(name)).collect::<Vec<_>>().join(",") + "\n";
+    let mut writer = csv::Writer::from_writer(header.into_bytes());
     let mut random = linalg_core::internal::stream(1, 0);
     for _ in 0..300 {
         let noise: Vec<f64> = (0..=names.len()).map(|_| rand::RngExt::random(&mut random)).collect();
