@@ -170,3 +170,40 @@ fn fields_of_a_later_release_are_no_obstacle() {
     assert_eq!(run.json()["novelty"], later["novelty"]);
     assert_eq!(run.json()["edges"][1], later["edges"][1]);
 }
+
+/// Whether `read` has all that `saved` has. A later release may add fields.
+fn holds(read: &Value, saved: &Value) -> bool {
+    match (read, saved) {
+        (Value::Object(read), Value::Object(saved)) => {
+            saved.iter().all(|(field, saved)| read.get(field).is_some_and(|read| holds(read, saved)))
+        }
+        (Value::Array(read), Value::Array(saved)) => {
+            read.len() == saved.len() && read.iter().zip(saved).all(|(read, saved)| holds(read, saved))
+        }
+        _ => read == saved,
+    }
+}
+
+/// The files are what release 0.1.0 wrote. Add to them, and never write them again.
+#[test]
+fn saved_results_of_schema_1_are_read_whole() {
+    let mut commands = Vec::new();
+    let files = std::fs::read_dir(data("results")).unwrap();
+    let paths = files.map(|file| file.unwrap().path().to_string_lossy().into_owned());
+    for path in paths.filter(|path| path.ends_with(".json")) {
+        let dir = Scratch::new();
+        let saved: Value = serde_json::from_str(&dir.read(&path)).unwrap();
+        let read = dir.json(["report", &path, "--out", "out"]);
+        for (field, value) in saved.as_object().unwrap().iter().filter(|(field, _)| *field != "display") {
+            assert!(read.get(field).is_some_and(|read| holds(read, value)), "{field} of {path}");
+        }
+        assert!(
+            dir.read("out/report.html").contains(&format!(">{}<", saved["variables"][0].as_str().unwrap()))
+        );
+        commands.push(saved["command"].as_str().unwrap().to_owned());
+    }
+    for command in ["fit", "cluster", "infer", "associations", "communities", "enrich", "compare", "simulate"]
+    {
+        assert!(commands.iter().any(|saved| saved == command), "no saved result of {command}");
+    }
+}
