@@ -60,5 +60,5 @@ fn run(scorer: &mut Scorer<'_>, setting: &Setting, k_known: bool) -> Result<()> 
             scorer.score(method, &setting, fit.precision(), fit.partition())?;
         }
     }
-    Ok(())
+    scorer.score_sbm_glasso(setting)
 }

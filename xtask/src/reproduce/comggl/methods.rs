@@ -4,9 +4,10 @@ use anyhow::Result;
 use clustering::{Agreement, Linkage, Partition};
 use faer::Mat;
 use graph_est::{
-    ClusterGlasso, Comggl, ComgglVariant, EdgeRecovery, Glasso, SecondStep, TwoStep, frobenius_error,
+    ClusterGlasso, Comggl, ComgglVariant, EdgeRecovery, Glasso, SbmGlasso, SecondStep, TwoStep,
+    frobenius_error,
 };
-use linalg_core::{Precision, Preparation, Sample};
+use linalg_core::{CorrelationKind, Diagnostics, Precision, Preparation, Sample};
 use simulate::{ComgglData, ComgglModel};
 
 use crate::reproduce::{Replicate, Setting};
@@ -29,7 +30,9 @@ const RELAXATION_TOLERANCE: f64 = 1e-2;
 pub const NOTE: &str = "The methods of the paper fit the sample covariance, to a KKT residual of 1e-4, and solve their \
     semidefinite programs to a relative residual of 1e-2. `gl_` is the graphical lasso followed by a second step, and \
     `clustergl_` the cluster glasso. The adjusted Rand index is 0 for a partition no better than chance, and is left out \
-    where there is one true community. `k` is the number of communities found.";
+    where there is one true community. `k` is the number of communities found. `sbm-glasso` is not in \
+    the paper. It runs as `covgraph fit` does: with no penalty to set, on the Pearson correlations, or on normal \
+    scores when the tails are heavy. On t2 data part of its lead therefore comes from that preparation.";
 
 /// One replicate's data.
 pub struct Trial {
@@ -98,6 +101,17 @@ pub struct Scorer<'a> {
 }
 
 impl Scorer<'_> {
+    pub fn score_sbm_glasso(&mut self, setting: &Setting) -> Result<()> {
+        let mut options = SbmGlasso::default();
+        (options.k, options.seed, options.tolerance) = (self.trial.k, self.trial.seed, GRAPH_TOLERANCE);
+        let mut sample = Sample::new(self.trial.drawn.data());
+        if Diagnostics::of(&sample)?.has_heavy_tails() {
+            sample = sample.prepared_by(Preparation::new(CorrelationKind::NormalScores));
+        }
+        let fit = options.fit(sample.dependence()?.matrix(), self.trial.n)?;
+        self.score("sbm-glasso", setting, fit.precision(), fit.partition())
+    }
+
     pub fn score(
         &mut self,
         method: &str,

@@ -87,5 +87,5 @@ fn run(scorer: &mut Scorer<'_>, setting: &Setting) -> Result<()> {
         let search = cv.fit(&sample)?;
         scorer.score(method, setting, search.fit().precision(), search.fit().partition())?;
     }
-    Ok(())
+    scorer.score_sbm_glasso(setting)
 }
