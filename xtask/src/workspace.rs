@@ -30,12 +30,17 @@ pub fn cargo() -> Command {
 /// Builds the `covgraph` command in xtask's own profile, and returns its path.
 pub fn build_covgraph() -> Result<PathBuf> {
     let mut cargo = cargo();
-    cargo.args(["build", "--locked", "--package=covgraph", "--message-format=json-render-diagnostics"]);
-    // Asking for examples too gives the dependencies the features of the tests, so that their build is reused.
-    cargo.args(if is_release() { ["--bins", "--release"] } else { ["--bins", "--examples"] });
+    cargo.args(["build", "--locked", "--bin=covgraph", "--message-format=json-render-diagnostics"]);
+    // The whole workspace with its examples gives the dependencies the features of the tests, so that their build is reused.
+    cargo.args(if is_release() {
+        ["--package=covgraph", "--release"]
+    } else {
+        ["--workspace", "--examples"]
+    });
     output_of(&mut cargo)?
         .lines()
         .filter_map(|line| serde_json::from_str::<serde_json::Value>(line).ok())
+        .filter(|message| message["target"]["name"] == "covgraph")
         .find_map(|message| message["executable"].as_str().map(PathBuf::from))
         .context("cargo built no covgraph executable")
 }
