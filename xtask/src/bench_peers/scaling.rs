@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use simulate::GBlockModel;
 
 use super::{Bench, Program, Row};
@@ -32,6 +32,7 @@ const CASES: [Case; 5] = [
 
 pub fn run(bench: &mut Bench) -> Result<()> {
     let start = measure(bench, "fit --method glasso --lambda 0.9", (50, GROUP))?;
+    let mut failures = Vec::new();
     for Case { call, variables, held, powers } in CASES {
         let (variables, held) = if bench.is_quick() { (GROUP, 2 * GROUP) } else { (variables, held) };
         let by_p = (format!("p = {variables} to {}, n = {ROWS}", 10 * variables), powers);
@@ -39,7 +40,12 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         for ((range, powers), shapes) in
             [(by_p, [(ROWS, variables), (ROWS, 10 * variables)]), (by_n, [(ROWS, held), (10 * ROWS, held)])]
         {
-            let (small, large) = (measure(bench, call, shapes[0])?, measure(bench, call, shapes[1])?);
+            let [small, large] = shapes.map(|shape| {
+                measure(bench, call, shape).unwrap_or_else(|error| {
+                    failures.push(format!("`{call}` on {} × {}: {error}", shape.0, shape.1));
+                    [f64::NAN; 2]
+                })
+            });
             for (at, (quantity, unit)) in [("time", "s"), ("memory", "MB")].into_iter().enumerate() {
                 let exponent = ((large[at] - start[at]) / (small[at] - start[at])).log10();
                 let [large, small] = [large, small].map(|cost| format!("{} {unit}", number(cost[at])));
@@ -55,6 +61,7 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         number(start[0]),
         number(start[1])
     ));
+    ensure!(failures.is_empty(), "{}", failures.join("; "));
     Ok(())
 }
 
