@@ -52,6 +52,8 @@ pub(super) struct Communities {
     pub membership: Vec<f64>,
     pub unrelated: Vec<usize>,
     pub log_evidence: f64,
+    /// Whether no variable correlates with any other.
+    pub is_noise: bool,
     /// Each variable's probable communities. An unrelated variable has none.
     probable: Vec<Vec<(usize, f64)>>,
 }
@@ -81,6 +83,7 @@ impl Communities {
             membership,
             unrelated,
             log_evidence: found.log_evidence,
+            is_noise: false,
             probable,
         }
     }
@@ -99,7 +102,8 @@ pub(super) fn find(
     let all: Vec<usize> = (0..p).collect();
     let related = related::find(correlation, n);
     let variables = if options.k.is_some() { &all } else { &related.variables };
-    let undivided = || Communities::new(&Candidate::undivided(p), &all, p, 1.0);
+    let is_noise = related.variables.is_empty();
+    let undivided = || Communities { is_noise, ..Communities::new(&Candidate::undivided(p), &all, p, 1.0) };
     if options.k == Some(1) || variables.len() < 2 {
         return Ok(undivided());
     }
@@ -123,5 +127,5 @@ pub(super) fn find(
     if options.k.is_none() && (found.log_evidence < LEAST_ODDS.ln() || found.partition.k() == 1) {
         return Ok(undivided());
     }
-    Ok(Communities::new(&found, variables, p, related.rest_is_unrelated))
+    Ok(Communities { is_noise, ..Communities::new(&found, variables, p, related.rest_is_unrelated) })
 }

@@ -83,7 +83,7 @@ pub fn describe(document: &mut Document, options: &SbmGlasso, fit: &SbmGlassoFit
         );
         if expected < DOUBTFUL {
             let message = format!(
-                "only {share} of the edges are expected to be true, since the rows are few for effects this weak; \
+                "the rows are too few to tell which pairs carry the dependence, and most edges only stand in for it; \
                  go by each edge's probability, or test them with `covgraph infer`"
             );
             document.warn("uncertain-edges", message);
