@@ -1,7 +1,6 @@
 //! The project's automation: `cargo xtask --help` lists the tasks.
 
 #![allow(clippy::print_stdout, reason = "the tasks report on standard output")]
-#![allow(dead_code, unused_imports, reason = "not every paper and topic is plugged in yet")]
 
 mod applications;
 mod bench_peers;

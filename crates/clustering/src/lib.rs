@@ -39,18 +39,28 @@ pub use agreement::Agreement;
 pub use kmeans::{KMeans, KMeansFit};
 pub use linalg_core::*;
 pub use partition::{Centrality, Partition};
-#[allow(unused_imports)]
-pub use sdp::public::*;
-#[allow(unused_imports)]
-pub use spectral::public::*;
-#[allow(unused_imports)]
-pub use variables::public::*;
+pub use sdp::block_model::{AminiLevina, BlockSdpFit, CaiLi};
+pub use spectral::communities::{Regularization, Spectral, SpectralFit};
+pub use spectral::count::{CommunityCount, CommunityCountFit, CountMethod};
+pub use spectral::histogram::HistogramBandwidth;
+pub use variables::cod::{Cod, CodDistances, CodFit, CodRule, Cord};
+pub use variables::count::{SuggestedK, suggest_k};
+pub use variables::eigenvectors::{VariableSpectral, VariableSpectralFit};
+pub use variables::factors::factor_count;
+pub use variables::hierarchical::{Dendrogram, Hierarchical, Linkage, Merge};
+pub use variables::kernel_means::{VariableKMeans, VariableKMeansFit};
+pub use variables::loadings::{Signs, VariableLoadings, VariableLoadingsFit};
+pub use variables::measures::{block_average, covariance_gap, mcod, misclassification, prediction_loss};
+pub use variables::noise::noise_variances;
+pub use variables::pecok::{ClusterCount, Pecok, PecokFit};
+pub use variables::signs::reversed_variables;
+pub use variables::splitting::{CodSplit, CodSplitFit, PecokSplit, PecokSplitFit};
 
 /// What covgraph's own crates share. It may change in any release.
 #[doc(hidden)]
-#[allow(unused_imports)]
 pub mod internal {
-    pub use crate::sdp::internal::*;
-    pub use crate::spectral::internal::*;
-    pub use crate::variables::internal::*;
+    pub use crate::sdp::anderson::Anderson;
+    pub use crate::spectral::count::bethe_hessian_eigenvalues;
+    pub use crate::spectral::dense::{DenseCounter, DenseSpectral, cluster_embedding};
+    pub use crate::variables::noise::nearest_two;
 }

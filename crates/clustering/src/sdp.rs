@@ -3,8 +3,8 @@
 //! Each maximises `⟨C, X⟩` over the matrices that meet a condition on their eigenvalues ([`Spectrum`]) and
 //! one on their entries (none negative, and perhaps a fixed diagonal). One [`Solver`] serves them all.
 
-mod anderson;
-mod block_model;
+pub mod anderson;
+pub mod block_model;
 mod packed;
 mod projector;
 mod solver;
@@ -12,13 +12,3 @@ mod spectrum;
 
 pub(crate) use solver::{Solver, check_limits, rows_of_solution};
 pub(crate) use spectrum::Spectrum;
-
-/// Exported from the crate root.
-pub(crate) mod public {
-    pub use super::block_model::{AminiLevina, BlockSdpFit, CaiLi};
-}
-
-/// Exported from `internal`.
-pub(crate) mod internal {
-    pub use super::anderson::Anderson;
-}

@@ -1,8 +1,6 @@
 //! The `covgraph` command: from a table to which variables depend on which, which belong together,
 //! and how sure that is. Run `covgraph --help`, or `covgraph demo` for a first look.
 
-#![allow(dead_code, unused_imports)]
-
 mod cli;
 mod commands;
 mod context;

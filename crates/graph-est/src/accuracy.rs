@@ -4,14 +4,6 @@ use linalg_core::internal::check_size;
 use linalg_core::{Error, Graph, Precision};
 use serde::{Deserialize, Serialize};
 
-/// Exported from the crate root.
-pub(crate) mod public {
-    pub use super::{EdgeRecovery, frobenius_error};
-}
-
-/// Exported from `internal`.
-pub(crate) mod internal {}
-
 /// How well the edges of an estimated graph match those of the true one. Weights play no part.
 ///
 /// ```

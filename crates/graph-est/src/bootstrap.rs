@@ -10,12 +10,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::selection::bootstrap_rows;
 
-pub(crate) mod public {
-    pub use super::{Bootstrap, BootstrapFit, EdgeStability};
-}
-
-pub(crate) mod internal {}
-
 /// The nonparametric bootstrap of any estimator of a graph and its communities.
 ///
 /// Each resample is prepared afresh, and a variable that is constant in it has no edge there. When the sample

@@ -2,7 +2,7 @@
 
 mod basis;
 mod panel;
-mod simplex;
+pub mod simplex;
 
 use faer::MatRef;
 use linalg_core::internal::{Counter, check_non_negative, check_symmetric, require};
@@ -11,16 +11,6 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use simplex::{DEFAULT_PIVOT_LIMIT, Halt, Program, SimplexMatrix, SimplexPath};
-
-/// Exported from the crate root.
-pub(crate) mod public {
-    pub use super::{Clime, ClimeFit, LpSolution, LpStatus};
-}
-
-/// Exported from `internal`.
-pub(crate) mod internal {
-    pub use super::simplex::{DEFAULT_PIVOT_LIMIT, Halt, Program, SimplexMatrix, SimplexPath};
-}
 
 /// CLIME: column `k` of the precision matrix minimises `‖β‖₁` subject to `‖Sβ − e_k‖∞ ≤ λ`.
 /// Of the two estimates of each entry, the smaller in size is kept.

@@ -3,10 +3,10 @@
 mod admm;
 mod alternating;
 mod column;
-mod cross_validation;
+pub mod cross_validation;
 mod descent;
 mod estimate;
-mod group;
+pub mod group;
 pub(crate) mod held_out;
 mod labels;
 mod membership;
@@ -24,18 +24,6 @@ use serde::{Deserialize, Serialize};
 use self::alternating::Alternating;
 use self::penalty::GroupPenalty;
 pub use self::result::{ComgglFit, ComgglStep};
-
-/// Exported from the crate root.
-pub(crate) mod public {
-    pub use super::cross_validation::{ComgglCv, ComgglCvFit, ComgglCvPoint};
-    pub use super::group::{GroupGlasso, GroupGlassoFit};
-    pub use super::{Comggl, ComgglFit, ComgglSolver, ComgglStep, ComgglVariant};
-}
-
-/// Exported from `internal`.
-pub(crate) mod internal {
-    pub use super::cross_validation::comggl_papers_grid;
-}
 
 /// The paper's two objectives.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

@@ -17,7 +17,7 @@ mod screening;
 mod state;
 mod wide;
 mod working_set;
-mod workload;
+pub mod workload;
 
 use faer::{Mat, MatRef};
 use linalg_core::internal::{
@@ -30,14 +30,6 @@ use serde::{Deserialize, Serialize};
 use self::component::Solution;
 use self::problem::Problem;
 use self::state::{Ending, Start};
-
-pub(crate) mod public {
-    pub use super::{Glasso, GlassoFit, lambda_max};
-}
-
-pub(crate) mod internal {
-    pub use super::workload::GlassoWorkload;
-}
 
 /// The graphical lasso: minimises `tr(SΘ) − log det Θ + λ Σ_{a≠b} w_ab |Θ_ab|` over `Θ ≻ 0`.
 /// The diagonal is not penalised by default, unlike in R's `glasso`.

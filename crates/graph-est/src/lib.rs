@@ -9,35 +9,27 @@ mod sbm_glasso;
 mod selection;
 mod two_step;
 
-#[allow(unused_imports)]
-pub use accuracy::public::*;
-#[allow(unused_imports)]
-pub use bootstrap::public::*;
-#[allow(unused_imports)]
-pub use clime::public::*;
+pub use accuracy::{EdgeRecovery, frobenius_error};
+pub use bootstrap::{Bootstrap, BootstrapFit, EdgeStability};
+pub use clime::{Clime, ClimeFit, LpSolution, LpStatus};
 pub use clustering::{self, Agreement, Partition};
-#[allow(unused_imports)]
-pub use comggl::public::*;
-#[allow(unused_imports)]
-pub use glasso::public::*;
+pub use comggl::cross_validation::{ComgglCv, ComgglCvFit, ComgglCvPoint};
+pub use comggl::group::{GroupGlasso, GroupGlassoFit};
+pub use comggl::{Comggl, ComgglFit, ComgglSolver, ComgglStep, ComgglVariant};
+pub use glasso::{Glasso, GlassoFit, lambda_max};
 pub use linalg_core::*;
-#[allow(unused_imports)]
-pub use sbm_glasso::public::*;
-#[allow(unused_imports)]
-pub use selection::public::*;
-#[allow(unused_imports)]
-pub use two_step::public::*;
+pub use sbm_glasso::SbmGlasso;
+pub use sbm_glasso::result::SbmGlassoFit;
+pub use selection::{Criterion, GlassoSelection, GlassoSelectionFit, PathPoint};
+pub use two_step::cluster_glasso::{ClusterGlasso, ClusterGlassoFit};
+pub use two_step::cross_validation::{ClusterGlassoCv, ClusterGlassoCvFit};
+pub use two_step::{SecondStep, TwoStep, TwoStepFit};
 
 /// What covgraph's own crates share. It may change in any release.
 #[doc(hidden)]
-#[allow(unused_imports)]
 pub mod internal {
-    pub use crate::accuracy::internal::*;
-    pub use crate::bootstrap::internal::*;
-    pub use crate::clime::internal::*;
-    pub use crate::comggl::internal::*;
-    pub use crate::glasso::internal::*;
-    pub use crate::sbm_glasso::internal::*;
-    pub use crate::selection::internal::*;
-    pub use crate::two_step::internal::*;
+    pub use crate::clime::simplex::{DEFAULT_PIVOT_LIMIT, Halt, Program, SimplexMatrix, SimplexPath};
+    pub use crate::comggl::cross_validation::comggl_papers_grid;
+    pub use crate::glasso::workload::GlassoWorkload;
+    pub use crate::selection::rows::sample_folds;
 }

@@ -7,7 +7,7 @@ mod factors;
 mod modular;
 mod planted;
 mod related;
-mod result;
+pub mod result;
 mod scores;
 mod search;
 mod signs;
@@ -23,13 +23,6 @@ use self::effects::{Beliefs, Prior};
 use self::result::SbmGlassoFit;
 use self::scores::Scores;
 use crate::{Glasso, GlassoFit};
-
-pub(crate) mod public {
-    pub use super::SbmGlasso;
-    pub use super::result::SbmGlassoFit;
-}
-
-pub(crate) mod internal {}
 
 /// The tolerance of the fits that only lead to the last.
 const ROUGH_TOLERANCE: f64 = 1e-4;

@@ -1,7 +1,7 @@
 //! Chooses the graphical lasso's penalty along a warm-started path.
 
 mod criteria;
-mod rows;
+pub mod rows;
 mod walk;
 
 use faer::MatRef;
@@ -16,14 +16,6 @@ use self::criteria::{Judge, Scored};
 pub(crate) use self::rows::{bootstrap_rows, is_series};
 use self::walk::Walk;
 use crate::{Glasso, GlassoFit, lambda_max};
-
-pub(crate) mod public {
-    pub use super::{Criterion, GlassoSelection, GlassoSelectionFit, PathPoint};
-}
-
-pub(crate) mod internal {
-    pub use super::rows::sample_folds;
-}
 
 /// The grid is not extended beyond this mean degree: such fits are slow, and their graphs say little.
 const MOST_NEIGHBOURS: usize = 100;

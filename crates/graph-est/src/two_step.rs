@@ -1,8 +1,8 @@
 //! Methods that find the graph and the communities one after the other.
 
 mod cluster_count;
-mod cluster_glasso;
-mod cross_validation;
+pub mod cluster_glasso;
+pub mod cross_validation;
 
 use clustering::{AminiLevina, CaiLi, CommunityCount, Cord, Partition};
 use faer::MatRef;
@@ -11,16 +11,6 @@ use linalg_core::{Convergence, Error, Graph, Observer, Precision, Silent, Stop};
 use serde::{Deserialize, Serialize};
 
 use crate::{Glasso, GlassoFit};
-
-/// Exported from the crate root.
-pub(crate) mod public {
-    pub use super::cluster_glasso::{ClusterGlasso, ClusterGlassoFit};
-    pub use super::cross_validation::{ClusterGlassoCv, ClusterGlassoCvFit};
-    pub use super::{SecondStep, TwoStep, TwoStepFit};
-}
-
-/// Exported from `internal`.
-pub(crate) mod internal {}
 
 /// How [`TwoStep`] finds communities in the glasso's estimate.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,10 +1,10 @@
 //! A test and an interval for every edge of a graph between variables, cluster averages or latent variables.
 
-mod clusters;
+pub mod clusters;
 mod gaps;
-mod problem;
-mod result;
-mod statistics;
+pub mod problem;
+pub mod result;
+pub mod statistics;
 mod tails;
 mod tuning;
 
@@ -19,20 +19,6 @@ use crate::Procedure;
 use problem::Problem;
 use result::OneStepFit;
 use tuning::Solutions;
-
-/// Exported from the crate root.
-pub(crate) mod public {
-    pub use super::clusters::ClusterMoments;
-    pub use super::result::{EdgeTest, OneStepFit, Penalties, PenaltyRule};
-    pub use super::{Nodes, OneStep, Variance};
-}
-
-/// Exported from `internal`.
-pub(crate) mod internal {
-    pub use super::fit_both_variances;
-    pub use super::problem::raise_eigenvalues;
-    pub use super::statistics::one_step_row;
-}
 
 /// What the graph connects.
 #[derive(Debug, Clone, Copy)]

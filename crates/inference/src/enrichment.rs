@@ -11,15 +11,6 @@ use statrs::function::factorial::ln_factorial;
 use self::exact::Margins;
 use crate::Procedure;
 
-/// Exported from the crate root.
-pub(crate) mod public {
-    pub use super::exact::ExactTest;
-    pub use super::{Enrichment, EnrichmentFit, EnrichmentTest};
-}
-
-/// Exported from `internal`.
-pub(crate) mod internal {}
-
 /// One-sided exact tests of each community's overlap with each known set, against all measured variables.
 /// The p-values are adjusted together, over every pair of a community and a set that is not empty.
 ///

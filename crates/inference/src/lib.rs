@@ -28,24 +28,27 @@ mod edge_tests;
 mod enrichment;
 mod multiplicity;
 
-#[allow(unused_imports)]
-pub use associations::public::*;
+pub use associations::network::{Associations, Measure, NegativeEdges};
+pub use associations::prior::{LaplacePrior, LaplaceScale};
+pub use associations::remedy::{Adjustment, Remedy};
+pub use associations::result::AssociationsFit;
 pub use clustering::{self, Partition};
-#[allow(unused_imports)]
-pub use edge_tests::public::*;
-#[allow(unused_imports)]
-pub use enrichment::public::*;
+pub use edge_tests::clusters::ClusterMoments;
+pub use edge_tests::result::{EdgeTest, OneStepFit, Penalties, PenaltyRule};
+pub use edge_tests::{Nodes, OneStep, Variance};
+pub use enrichment::exact::ExactTest;
+pub use enrichment::{Enrichment, EnrichmentFit, EnrichmentTest};
 pub use graph_est;
 pub use linalg_core::*;
-#[allow(unused_imports)]
-pub use multiplicity::public::*;
+pub use multiplicity::{Procedure, truncated_cutoff};
 
 /// What covgraph's own crates share. It may change in any release.
 #[doc(hidden)]
-#[allow(unused_imports)]
 pub mod internal {
-    pub use crate::associations::internal::*;
-    pub use crate::edge_tests::internal::*;
-    pub use crate::enrichment::internal::*;
-    pub use crate::multiplicity::internal::*;
+    pub use crate::associations::prior::{laplace_log_ratio, laplace_weight_at};
+    pub use crate::associations::threshold::ROWS_PER_TASK;
+    pub use crate::edge_tests::fit_both_variances;
+    pub use crate::edge_tests::problem::raise_eigenvalues;
+    pub use crate::edge_tests::statistics::one_step_row;
+    pub use crate::multiplicity::{critical_z, two_sided_p};
 }

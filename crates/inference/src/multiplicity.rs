@@ -8,16 +8,6 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use statrs::function::erf::{erfc, erfc_inv};
 
-/// Exported from the crate root.
-pub(crate) mod public {
-    pub use super::{Procedure, truncated_cutoff};
-}
-
-/// Exported from `internal`.
-pub(crate) mod internal {
-    pub use super::{critical_z, two_sided_p};
-}
-
 /// A correction for testing many hypotheses at once, as in R's `p.adjust`.
 ///
 /// ```

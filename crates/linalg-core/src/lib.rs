@@ -35,12 +35,14 @@ pub use graph::{Edge, Graph};
 pub use moments::{correlation, covariance};
 pub use observer::{Observer, Progress, Silent};
 pub use precision::Precision;
-#[allow(unused_imports)]
-pub use prepare::public::*;
+pub use prepare::dependence::Dependence;
+pub use prepare::diagnostics::{Diagnostics, Outlier};
+pub use prepare::kendall::kendall_tau;
+pub use prepare::options::{CorrelationKind, EffectiveN, MissingValues, Preparation};
+pub use prepare::sample::Sample;
 
 /// What covgraph's own crates share. It may change in any release.
 #[doc(hidden)]
-#[allow(unused_imports)]
 pub mod internal {
     pub use crate::block_eigen::*;
     pub use crate::check::*;
@@ -49,7 +51,7 @@ pub mod internal {
     pub use crate::graph::Adjacency;
     pub use crate::moments::{center_columns, select, select_rows, to_correlation};
     pub use crate::observer::{CancelOnly, Counter, report};
-    pub use crate::prepare::internal::*;
+    pub use crate::prepare::column::{select_columns, standard_deviations, values_by_column, values_by_row};
     pub use crate::product::*;
     pub use crate::prox::*;
     pub use crate::random::*;

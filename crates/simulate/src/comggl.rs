@@ -12,14 +12,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::gaussian::gaussian_rows;
 
-/// Exported from the crate root.
-pub(crate) mod public {
-    pub use super::{ComgglData, ComgglModel, EdgeSigns};
-}
-
-/// Exported from `internal`.
-pub(crate) mod internal {}
-
 /// The size of an edge's entry in the precision matrix, before rescaling.
 const EDGE: f64 = 0.3;
 /// The smallest eigenvalue of the precision matrix, before rescaling.

@@ -6,14 +6,6 @@ use linalg_core::internal::{DEFAULT_SEED, check_at_least, normal_matrix, require
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-/// Exported from the crate root.
-pub(crate) mod public {
-    pub use super::{FactorData, FactorModel};
-}
-
-/// Exported from `internal`.
-pub(crate) mod internal {}
-
 /// Gaussian variables of unit variance, each of which loads on its group's factor with a random size and sign.
 ///
 /// ```

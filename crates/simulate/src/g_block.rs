@@ -1,6 +1,6 @@
 //! Models whose covariance is constant between and within clusters of variables, off its diagonal.
 
-mod ising;
+pub mod ising;
 
 use faer::{Mat, MatRef};
 use linalg_core::Error;
@@ -9,15 +9,6 @@ use linalg_core::internal::{
 };
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
-
-/// Exported from the crate root.
-pub(crate) mod public {
-    pub use super::ising::IsingBlockModel;
-    pub use super::{GBlockData, GBlockModel};
-}
-
-/// Exported from `internal`.
-pub(crate) mod internal {}
 
 /// The G-latent model of Bunea, Giraud, Luo, Royer and Verzelen (2020): `X_a = (1 + δ_a) Z_k + E_a` for variable
 /// `a` of cluster `k`, all Gaussian. The latent covariance is `C_jk = signal · correlation^|j − k| + shared`.

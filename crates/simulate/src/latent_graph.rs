@@ -11,14 +11,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::gaussian::gaussian_rows;
 
-/// Exported from the crate root.
-pub(crate) mod public {
-    pub use super::{Discoveries, LatentGraph, LatentGraphData, LatentShape};
-}
-
-/// Exported from `internal`.
-pub(crate) mod internal {}
-
 /// The smallest eigenvalue of the latent precision matrix before it is rescaled.
 const SMALLEST_EIGENVALUE: f64 = 0.2;
 /// Smaller entries of the averages' precision matrix are not edges.

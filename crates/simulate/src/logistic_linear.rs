@@ -9,14 +9,6 @@ use rand::RngExt;
 use rand_distr::{ChiSquared, StandardNormal};
 use serde::{Deserialize, Serialize};
 
-/// Exported from the crate root.
-pub(crate) mod public {
-    pub use super::{LogisticLinearData, LogisticLinearModel};
-}
-
-/// Exported from `internal`.
-pub(crate) mod internal {}
-
 /// A network with `logit P(edge) = α_a + α_b + θ`, where `exp(α)` is bounded Pareto and `θ` has one value
 /// within communities and another between them. Both are solved for, to give the expected densities.
 ///

@@ -1,6 +1,6 @@
 //! Tests that drive the binary, one module for each command or concern.
 
-#![allow(clippy::unwrap_used, dead_code)]
+#![allow(clippy::unwrap_used)]
 
 mod associations;
 mod browser;
