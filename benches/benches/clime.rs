@@ -6,10 +6,10 @@ use criterion::{Criterion, criterion_group, criterion_main};
 use graph_est::Clime;
 use inference::{Nodes, OneStep, Partition};
 use linalg_core::{Sample, correlation};
-use simulate::{LatentGraph, LatentShape};
+use simulate::{LatentGraphModel, LatentShape};
 
 fn simplex(criterion: &mut Criterion) {
-    let drawn = LatentGraph::new(LatentShape::Band, 800, 80, 80).generate().expect("valid options");
+    let drawn = LatentGraphModel::new(LatentShape::Band, 80, 80).sample(800).expect("valid options");
     let matrix = correlation(drawn.data()).expect("finite data");
     for lambda in [0.1, 0.01] {
         let clime = Clime::new(lambda);
@@ -23,7 +23,7 @@ fn simplex(criterion: &mut Criterion) {
 }
 
 fn edge_tests(criterion: &mut Criterion) {
-    let drawn = LatentGraph::new(LatentShape::Band, 800, 400, 80).generate().expect("valid options");
+    let drawn = LatentGraphModel::new(LatentShape::Band, 400, 80).sample(800).expect("valid options");
     let (sample, partition) = (Sample::new(drawn.data()), Partition::from_labels(drawn.labels()));
     criterion.bench_function("clime/latent-graph-tests", |b| {
         b.iter(|| OneStep::default().fit(&sample, Nodes::Latent(&partition)))

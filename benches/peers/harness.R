@@ -5,7 +5,7 @@
 #
 #   source(file.path(Sys.getenv("PEER_SCRIPTS"), "harness.R"))
 
-# The object that the topic passed to `Program::r` or `Program::conda_r`.
+# The object that the topic passed to `Program::r`.
 request <- function() jsonlite::fromJSON(commandArgs(trailingOnly = TRUE)[1])
 
 # A matrix from `Bench::matrix_file`: a header of 128 bytes, then doubles by column.

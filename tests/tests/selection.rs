@@ -22,6 +22,11 @@ fn chain(seed: u64, n: usize, p: usize, link: f64) -> Mat<f64> {
     data
 }
 
+/// Where the chosen penalty stands in the path.
+fn place(fit: &graph_est::GlassoSelectionFit) -> usize {
+    fit.path().iter().take_while(|point| point.lambda > fit.chosen().lambda).count()
+}
+
 #[test]
 fn ebic_matches_qgraph() {
     let file = reference("ebic_glasso");
@@ -46,12 +51,12 @@ fn ebic_matches_qgraph() {
             assert!(kept_by_rounding || point.edges == edges[at]);
             assert!((score - scores[at]).abs() <= tolerance("ebic_abs"), "{} at {at}", case["name"]);
         }
-        assert_eq!(lambdas.len() - 1 - fit.chosen(), index(&case["chosen_index"]));
+        assert_eq!(lambdas.len() - 1 - place(&fit), index(&case["chosen_index"]));
         let (ours, theirs) = (fit.best().graph().to_dense(), matrix(&case["partial_correlations"]));
         assert!(max_difference(ours.as_ref(), theirs.as_ref()) <= tolerance("partial_correlation_abs"));
 
         (options.adaptive, options.path_tolerance) = (true, 1e-4);
-        assert_eq!(options.fit_covariance(s.as_ref(), n).unwrap().chosen(), fit.chosen());
+        assert_eq!(place(&options.fit_covariance(s.as_ref(), n).unwrap()), place(&fit));
     }
 }
 
@@ -73,7 +78,7 @@ fn the_cross_validated_loss_matches_cold_fits() {
             loss -= Cholesky::new(theta.as_ref()).unwrap().log_det() / 5.0;
         }
         assert!((loss - point.score).abs() < 1e-3);
-        assert!(point.score >= fit.path()[fit.chosen()].score);
+        assert!(point.score >= fit.chosen().score);
     }
 }
 
@@ -109,7 +114,7 @@ fn a_short_grid_is_extended_or_flagged() {
     let mut options = GlassoSelection::new(Criterion::Ebic);
     (options.grid_size, options.min_ratio) = (5, 0.5);
     let extended = options.fit(&Sample::new(data.as_ref())).unwrap();
-    assert!(extended.chosen() > 4 && !extended.is_at_grid_end());
+    assert!(place(&extended) > 4 && !extended.is_at_grid_end());
     options.adaptive = false;
     assert!(options.fit(&Sample::new(data.as_ref())).unwrap().is_at_grid_end());
 }

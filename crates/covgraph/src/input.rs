@@ -15,7 +15,7 @@ use linalg_core::{Dependence, Preparation, Sample};
 use table_io::Note;
 
 pub use args::{Defaults, InputArgs, InputKind};
-pub use lists::{Labels, groups_of, read_edges, read_labels, read_sets};
+pub use lists::{groups_of, read_edges, read_labels, read_sets};
 pub use memory::{require_memory, spare_memory};
 
 use crate::document::{Document, Dropped, InputRecord};

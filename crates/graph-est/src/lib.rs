@@ -1,4 +1,33 @@
 //! Sparse precision matrices and their communities.
+//!
+//! ```
+//! use graph_est::{Glasso, SbmGlasso, faer::Mat};
+//!
+//! // The correlations of 500 rows: four blocks of five variables.
+//! let r = Mat::from_fn(20, 20, |a, b| if a == b { 1.0 } else if a / 5 == b / 5 { 0.5 } else { 0.0 });
+//!
+//! // The graph and its communities, with nothing to tune.
+//! let fit = SbmGlasso::default().fit(r.as_ref(), 500.0)?;
+//! assert_eq!((fit.partition().k(), fit.graph().edge_count()), (4, 40));
+//!
+//! // The graphical lasso at a penalty of your own.
+//! let fit = Glasso::new(0.1).fit(r.as_ref())?;
+//! assert!(fit.convergence().converged());
+//! assert!(fit.graph().edges().all(|edge| edge.a / 5 == edge.b / 5 && edge.weight > 0.0));
+//! # Ok::<(), graph_est::Error>(())
+//! ```
+//!
+//! From a table of data, [`correlation`] gives the matrix; a [`Sample`] also handles ranks, gaps and confounds.
+//!
+//! | For | Use | Tuned by |
+//! |---|---|---|
+//! | A graph and its communities | [`SbmGlasso`] | Itself |
+//! | | [`Comggl`] | [`ComgglCv`] |
+//! | | [`ClusterGlasso`], [`TwoStep`] | [`ClusterGlassoCv`], [`GlassoSelection`] |
+//! | A graph | [`Glasso`], [`Clime`] | [`GlassoSelection`] for the first |
+//! | A graph, given the communities | [`GroupGlasso`] | |
+//! | The stability of any of them | [`Bootstrap`] | |
+//! | Their accuracy against a truth | [`EdgeRecovery`], [`frobenius_error`], [`Agreement`] | |
 
 mod accuracy;
 mod bootstrap;

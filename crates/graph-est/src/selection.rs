@@ -110,9 +110,9 @@ impl GlassoSelectionFit {
         &self.path
     }
 
-    /// The place of the chosen penalty in the path.
-    pub fn chosen(&self) -> usize {
-        self.chosen
+    /// The point of the path that was chosen.
+    pub fn chosen(&self) -> PathPoint {
+        self.path[self.chosen]
     }
 
     /// Whether the smallest penalty tried was chosen, so that a smaller one might be better still.

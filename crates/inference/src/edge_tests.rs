@@ -58,7 +58,7 @@ pub enum Variance {
 ///
 /// // A chain: the first and last variables are independent given the second.
 /// let s = mat![[1.0, 0.5, 0.25], [0.5, 1.0, 0.5], [0.25, 0.5, 1.0]];
-/// let fit = OneStep::default().fit_matrix(s.as_ref(), 200.0, Nodes::Variables)?;
+/// let fit = OneStep::default().fit_covariance(s.as_ref(), 200.0, Nodes::Variables)?;
 /// let rejected: Vec<bool> = fit.tests().iter().map(|test| test.rejected).collect();
 /// assert_eq!(rejected, [true, false, true]);
 /// # Ok::<(), inference::Error>(())
@@ -125,17 +125,17 @@ impl OneStep {
 
     /// Tests every pair of nodes from the covariance of `n` rows. There is nothing to cross-validate on, so
     /// a penalty that is not given follows [`PenaltyRule::Unpenalized`] or [`PenaltyRule::Rate`].
-    pub fn fit_matrix(
+    pub fn fit_covariance(
         &self,
         covariance: MatRef<'_, f64>,
         n: f64,
         nodes: Nodes<'_>,
     ) -> Result<OneStepFit, Error> {
-        self.fit_matrix_observed(covariance, n, nodes, &Silent)
+        self.fit_covariance_observed(covariance, n, nodes, &Silent)
     }
 
-    /// [`OneStep::fit_matrix`], with progress and cancellation.
-    pub fn fit_matrix_observed(
+    /// [`OneStep::fit_covariance`], with progress and cancellation.
+    pub fn fit_covariance_observed(
         &self,
         covariance: MatRef<'_, f64>,
         n: f64,

@@ -14,7 +14,7 @@
 //! let covariance = Mat::from_fn(12, 12, |a, b| {
 //!     0.6_f64.powi((a / 4).abs_diff(b / 4) as i32) + if a == b { 0.5 } else { 0.0 }
 //! });
-//! let fit = OneStep::default().fit_matrix(covariance.as_ref(), 500.0, Nodes::Latent(&clusters))?;
+//! let fit = OneStep::default().fit_covariance(covariance.as_ref(), 500.0, Nodes::Latent(&clusters))?;
 //! let edges: Vec<_> = fit.graph().edges().map(|edge| (edge.a, edge.b)).collect();
 //! assert_eq!(edges, [(0, 1), (1, 2)]);
 //!

@@ -23,9 +23,9 @@ const AVERAGE_THRESHOLD: f64 = 1e-8;
 pub enum LatentShape {
     /// A tree in which each new node joins an earlier one, in proportion to that one's degree.
     ScaleFree,
-    /// Separate stars of [`LatentGraph::hub_size`] nodes.
+    /// Separate stars of [`LatentGraphModel::hub_size`] nodes.
     Hub,
-    /// An edge between nodes at most [`LatentGraph::bandwidth`] apart.
+    /// An edge between nodes at most [`LatentGraphModel::bandwidth`] apart.
     Band,
 }
 
@@ -35,19 +35,17 @@ pub enum LatentShape {
 /// to unit variances. Each observed variable is its cluster's latent variable plus independent noise.
 ///
 /// ```
-/// use simulate::{LatentGraph, LatentShape};
+/// use simulate::{LatentGraphModel, LatentShape};
 ///
-/// let truth = LatentGraph::new(LatentShape::Hub, 100, 40, 10).generate()?;
+/// let truth = LatentGraphModel::new(LatentShape::Hub, 40, 10).sample(100)?;
 /// assert_eq!((truth.data().ncols(), truth.latent_precision().off_diagonal().edge_count()), (40, 8));
 /// # Ok::<(), simulate::Error>(())
 /// ```
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct LatentGraph {
+pub struct LatentGraphModel {
     /// The latent graph.
     pub shape: LatentShape,
-    /// The number of rows.
-    pub n: usize,
     /// The number of variables. The clusters' sizes differ by at most one.
     pub p: usize,
     /// The number of clusters.
@@ -66,7 +64,7 @@ pub struct LatentGraph {
     pub seed: u64,
 }
 
-/// Data from [`LatentGraph`], with the truth behind them.
+/// Data from [`LatentGraphModel`], with the truth behind them.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[must_use]
 pub struct LatentGraphData {
@@ -78,35 +76,24 @@ pub struct LatentGraphData {
     average: Precision,
 }
 
-impl LatentGraph {
-    /// `n` rows of `p` variables in `k` clusters, with `c` = 0.3 and noise variances from 0.25 to 0.5.
-    pub fn new(shape: LatentShape, n: usize, p: usize, k: usize) -> Self {
+impl LatentGraphModel {
+    /// `p` variables in `k` clusters, with `c` = 0.3 and noise variances from 0.25 to 0.5.
+    pub fn new(shape: LatentShape, p: usize, k: usize) -> Self {
         let hub_size = if k.is_multiple_of(6) && !k.is_multiple_of(5) { 6 } else { 5 };
         let (min_noise, max_noise) = (0.25, 0.5);
-        Self {
-            shape,
-            n,
-            p,
-            k,
-            strength: 0.3,
-            min_noise,
-            max_noise,
-            hub_size,
-            bandwidth: 3,
-            seed: DEFAULT_SEED,
-        }
+        Self { shape, p, k, strength: 0.3, min_noise, max_noise, hub_size, bandwidth: 3, seed: DEFAULT_SEED }
     }
 
-    /// Draws the graph, the noise variances and the data.
-    pub fn generate(&self) -> Result<LatentGraphData, Error> {
-        self.validate()?;
+    /// Draws the graph, the noise variances and `n` rows.
+    pub fn sample(&self, n: usize) -> Result<LatentGraphData, Error> {
+        self.validate(n)?;
         let mut rng = stream(self.seed, 0);
         let (covariance, latent) = self.latent_matrices(&mut rng)?;
         let labels: Vec<usize> = (0..self.p).map(|a| a * self.k / self.p).collect();
         let spread = self.max_noise - self.min_noise;
         let noise: Vec<f64> = labels.iter().map(|_| self.min_noise + spread * rng.random::<f64>()).collect();
-        let factors = gaussian_rows(&mut rng, self.n, covariance.as_ref())?;
-        let mut data = normal_matrix(&mut rng, self.n, self.p);
+        let factors = gaussian_rows(&mut rng, n, covariance.as_ref())?;
+        let mut data = normal_matrix(&mut rng, n, self.p);
         for (a, &cluster) in labels.iter().enumerate() {
             let deviation = noise[a].sqrt();
             for (value, factor) in data.col_as_slice_mut(a).iter_mut().zip(factors.col_as_slice(cluster)) {
@@ -117,8 +104,8 @@ impl LatentGraph {
         Ok(LatentGraphData { data, labels, noise, latent: Precision::from_dense(latent.as_ref())?, average })
     }
 
-    fn validate(&self) -> Result<(), Error> {
-        check_at_least("rows", 1, self.n)?;
+    fn validate(&self, n: usize) -> Result<(), Error> {
+        check_at_least("rows", 1, n)?;
         check_k(self.k, self.p)?;
         check_positive("strength", self.strength)?;
         check_non_negative("min_noise", self.min_noise)?;
@@ -277,8 +264,8 @@ mod tests {
     #[test]
     fn graphs_have_the_stated_numbers_of_edges() {
         let edges = |shape, k| {
-            LatentGraph::new(shape, 2, k, k)
-                .generate()
+            LatentGraphModel::new(shape, k, k)
+                .sample(2)
                 .unwrap()
                 .latent_precision()
                 .off_diagonal()
@@ -291,7 +278,7 @@ mod tests {
 
     #[test]
     fn the_data_follow_both_true_precision_matrices() {
-        let truth = LatentGraph::new(LatentShape::ScaleFree, 100_000, 8, 4).generate().unwrap();
+        let truth = LatentGraphModel::new(LatentShape::ScaleFree, 8, 4).sample(100_000).unwrap();
         let s = covariance(truth.data()).unwrap();
         let invert = |precision: &Precision| Cholesky::from_owned(precision.to_dense()).unwrap().inverse();
         let (latent, average) = (invert(truth.latent_precision()), invert(truth.average_precision()));
@@ -305,9 +292,9 @@ mod tests {
 
     #[test]
     fn discoveries_are_counted_after_alignment() {
-        let mut generator = LatentGraph::new(LatentShape::Band, 2, 12, 4);
+        let mut generator = LatentGraphModel::new(LatentShape::Band, 12, 4);
         generator.bandwidth = 1;
-        let truth = generator.generate().unwrap();
+        let truth = generator.sample(2).unwrap();
         let alignment = truth.align(&[3, 3, 0, 0, 0, 0, 1, 1, 1, 2, 2, 2]).unwrap();
         assert_eq!(alignment, [1, 2, 3, 0]);
         let found = Graph::new(4, [(0, 3, 1.0), (2, 3, 1.0)]).unwrap();

@@ -53,8 +53,8 @@ proptest! {
         let searched = cv.fit(&Sample::new(drawn.data())).unwrap();
         cv.exhaustive = true;
         let whole = cv.fit(&Sample::new(drawn.data())).unwrap();
-        prop_assert_eq!(whole.points().len(), 35);
-        prop_assert!(searched.points().len() < 35);
+        prop_assert_eq!(whole.path().len(), 35);
+        prop_assert!(searched.path().len() < 35);
         prop_assert!(searched.chosen().loss <= whole.chosen().loss * 1.002);
     }
 }
@@ -70,8 +70,8 @@ fn an_outlying_pair_does_not_end_the_search() {
     let mut cv = ComgglCv::new(ComgglVariant::LogDet);
     cv.lambda1 = Some(vec![0.8, 0.7, 0.6, 0.05]);
     let found = cv.fit(&Sample::new(data.as_ref())).unwrap();
-    assert!(found.points()[1].loss > found.points()[0].loss);
-    assert!(found.points().iter().any(|point| point.lambda1 < 0.1));
+    assert!(found.path()[1].loss > found.path()[0].loss);
+    assert!(found.path().iter().any(|point| point.lambda1 < 0.1));
 }
 
 #[test]
@@ -82,7 +82,7 @@ fn the_thread_count_changes_nothing() {
         pool.install(|| ComgglCv::new(ComgglVariant::Semidefinite).fit(&Sample::new(drawn.data())).unwrap())
     };
     let (one, three) = (on_threads(1), on_threads(3));
-    assert_eq!((one.points(), one.fit().precision()), (three.points(), three.fit().precision()));
+    assert_eq!((one.path(), one.best().precision()), (three.path(), three.best().precision()));
 }
 
 #[test]

@@ -70,7 +70,7 @@ proptest! {
             // At its fixed ρ the printed ADMM can crawl on the semidefinite program, so only its X is judged.
             let crawls = (options.solver, options.variant) == (ComgglSolver::Admm, ComgglVariant::Semidefinite);
             let fit = if crawls { options.fit(s.as_ref()).unwrap() } else { converged(&options, &s) };
-            let (x, theta) = (fit.membership().unwrap(), fit.precision().to_dense());
+            let (x, theta) = (fit.membership_matrix().unwrap(), fit.precision().to_dense());
             prop_assert!(eigenvalues(x).unwrap()[0] > -1e-10);
             let lowest = |(a, b)| if a == b { 1.0 } else { 0.0 };
             prop_assert!(entries(x).all(|at| x[at] > lowest(at) - 1e-4 && x[at] < 1.0 + 1e-4));
@@ -97,7 +97,7 @@ proptest! {
         for mut options in every_method(0.1, 0.1, Some(k)) {
             (options.exact_objective, options.lambda3) = (true, 0.5);
             let fit = converged(&options, &s);
-            let shifted = Mat::from_fn(10, 10, |a, b| s[(a, b)] + 0.5 * fit.membership().unwrap()[(a, b)]);
+            let shifted = Mat::from_fn(10, 10, |a, b| s[(a, b)] + 0.5 * fit.membership_matrix().unwrap()[(a, b)]);
             prop_assert!(distance_from_optimal(shifted.as_ref(), fit.precision(), fit.partition(), (0.1, 0.1)) < 1e-5);
             prop_assert!((fit.objective() - fit.trace().last().unwrap().objective).abs() < 1e-4);
         }
@@ -229,5 +229,8 @@ fn a_fit_survives_serialisation() {
         (read.precision(), read.partition(), read.trace()),
         (fit.precision(), fit.partition(), fit.trace())
     );
-    assert_eq!(max_difference(read.membership().unwrap(), fit.membership().unwrap()).to_bits(), 0);
+    assert_eq!(
+        max_difference(read.membership_matrix().unwrap(), fit.membership_matrix().unwrap()).to_bits(),
+        0
+    );
 }

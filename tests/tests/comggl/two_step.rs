@@ -82,8 +82,8 @@ fn cross_validation_scores_each_fold_within_its_own_clusters() {
     let search = cv.fit(&Sample::new(data.as_ref())).unwrap();
     let of_rows = |rows: &[usize]| correlation(select_rows(data.as_ref(), rows).as_ref()).unwrap();
     let mut options = cv.cluster_glasso.clone();
-    assert!(search.points().len() >= 2);
-    for point in search.points() {
+    assert!(search.path().len() >= 2);
+    for point in search.path() {
         options.glasso.lambda = point.lambda;
         let losses = folds(90, 3, options.seed).into_iter().map(|fold| {
             let fit = options.fit(of_rows(&fold.train).as_ref()).unwrap();

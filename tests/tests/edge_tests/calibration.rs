@@ -4,20 +4,21 @@ use faer::Mat;
 use inference::internal::fit_both_variances;
 use inference::{Nodes, OneStep, OneStepFit, Partition};
 use linalg_core::internal::{normal_matrix, stream};
-use simulate::{Discoveries, LatentGraph, LatentGraphData, LatentShape};
+use simulate::{Discoveries, LatentGraphData, LatentGraphModel, LatentShape};
 
 use crate::one_step::on_its_scale;
 
 /// The mean of `measure` under the paper's variance and under the default.
 fn means(
-    mut generator: LatentGraph,
+    mut generator: LatentGraphModel,
+    n: usize,
     replicates: u32,
     measure: fn(&OneStepFit, &LatentGraphData) -> [f64; 2],
 ) -> [[f64; 2]; 2] {
     let mut means = [[0.0; 2]; 2];
     for seed in 0..replicates {
         generator.seed = seed.into();
-        let truth = generator.generate().unwrap();
+        let truth = generator.sample(n).unwrap();
         let (sample, partition) = (on_its_scale(truth.data()), Partition::from_labels(truth.labels()));
         let fits = fit_both_variances(&OneStep::default(), &sample, Nodes::Latent(&partition)).unwrap();
         for (mean, fit) in means.iter_mut().zip(&fits) {
@@ -45,9 +46,9 @@ fn the_default_holds_its_level_where_the_printed_variance_does_not() {
     for (size, min_noise, max_noise) in
         [(2, 0.5, 0.5), (2, 0.05, 0.95), (5, 0.5, 0.5), (2, 4.0, 4.0), (5, 0.4, 7.6)]
     {
-        let mut generator = LatentGraph::new(LatentShape::Band, 1600, 20 * size, 20);
+        let mut generator = LatentGraphModel::new(LatentShape::Band, 20 * size, 20);
         (generator.min_noise, generator.max_noise) = (min_noise, max_noise);
-        let [paper, [rejected, covered]] = means(generator, 60, size_and_coverage);
+        let [paper, [rejected, covered]] = means(generator, 1600, 60, size_and_coverage);
         assert!(rejected <= 0.065 && paper[0] > 0.08, "{size} {max_noise}: {rejected} {paper:?}");
         assert!(
             max_noise > 1.0 || (rejected >= 0.04 && covered >= 0.92),
@@ -59,7 +60,7 @@ fn the_default_holds_its_level_where_the_printed_variance_does_not() {
 #[test]
 fn by_keeps_the_false_discovery_rate_under_its_level() {
     for shape in [LatentShape::ScaleFree, LatentShape::Hub, LatentShape::Band] {
-        let [_, [fdr, power]] = means(LatentGraph::new(shape, 800, 60, 20), 25, |fit, truth| {
+        let [_, [fdr, power]] = means(LatentGraphModel::new(shape, 60, 20), 800, 25, |fit, truth| {
             let alignment = truth.align(truth.labels()).unwrap();
             let found =
                 Discoveries::new(&fit.graph(), truth.latent_precision().off_diagonal(), &alignment).unwrap();
@@ -71,7 +72,7 @@ fn by_keeps_the_false_discovery_rate_under_its_level() {
 
 #[test]
 fn heavy_tails_are_measured() {
-    let mut data = LatentGraph::new(LatentShape::Band, 1000, 30, 30).generate().unwrap().into_data();
+    let mut data = LatentGraphModel::new(LatentShape::Band, 30, 30).sample(1000).unwrap().into_data();
     let tails = |data: &Mat<f64>| {
         OneStep::default().fit(&on_its_scale(data.as_ref()), Nodes::Variables).unwrap().heavy_tails()
     };
@@ -85,9 +86,9 @@ fn heavy_tails_are_measured() {
 fn gaps_among_dependent_variables_do_not_raise_the_level() {
     let mut rejected = 0.0;
     for seed in 0..20 {
-        let mut generator = LatentGraph::new(LatentShape::Band, 400, 30, 30);
+        let mut generator = LatentGraphModel::new(LatentShape::Band, 30, 30);
         (generator.min_noise, generator.max_noise, generator.seed) = (0.0, 0.0, seed);
-        let (truth, draws) = (generator.generate().unwrap(), normal_matrix(&mut stream(seed, 1), 400, 30));
+        let (truth, draws) = (generator.sample(400).unwrap(), normal_matrix(&mut stream(seed, 1), 400, 30));
         let gappy =
             Mat::from_fn(400, 30, |i, a| if draws[(i, a)] > 1.2 { f64::NAN } else { truth.data()[(i, a)] });
         let fit = OneStep::default().fit(&on_its_scale(gappy.as_ref()), Nodes::Variables).unwrap();

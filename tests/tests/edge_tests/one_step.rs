@@ -8,7 +8,7 @@ use inference::{
 use linalg_core::internal::{Cholesky, multiply, normal_matrix, stream};
 use linalg_core::{Preparation, Sample, covariance};
 use serde_json::Value;
-use simulate::{LatentGraph, LatentGraphData, LatentShape};
+use simulate::{LatentGraphData, LatentGraphModel, LatentShape};
 use test_support::{
     array, cases, entries, indices, largest, matrix, max_difference, number, numbers, reference,
 };
@@ -24,7 +24,7 @@ fn options(variance: Variance, lambda: Option<f64>) -> OneStep {
 }
 
 fn clustered(n: usize, p: usize, k: usize) -> (LatentGraphData, Partition) {
-    let truth = LatentGraph::new(LatentShape::Band, n, p, k).generate().unwrap();
+    let truth = LatentGraphModel::new(LatentShape::Band, p, k).sample(n).unwrap();
     let partition = Partition::from_labels(truth.labels());
     (truth, partition)
 }
@@ -140,7 +140,7 @@ fn the_corrected_variance_is_that_of_isserlis_under_unequal_noise() {
     let (theta, partition) =
         (Cholesky::new(latent.as_ref()).unwrap().inverse(), Partition::from_labels(labels));
     let (n, sizes) = (1e9, partition.sizes());
-    let fit = OneStep::default().fit_matrix(sigma.as_ref(), n, Nodes::Latent(&partition)).unwrap();
+    let fit = OneStep::default().fit_covariance(sigma.as_ref(), n, Nodes::Latent(&partition)).unwrap();
     for test in fit.tests() {
         let weight = |a: usize, b: usize| {
             let (i, j) = (labels[a], labels[b]);
@@ -204,8 +204,9 @@ fn clusters_of_one_are_the_variables() {
 fn no_penalty_is_the_limit_of_small_ones() {
     let s = covariance(clustered(200, 9, 9).0.data()).unwrap();
     for variance in [Variance::Corrected, Variance::Paper] {
-        let fit =
-            |lambda| options(variance, Some(lambda)).fit_matrix(s.as_ref(), 200.0, Nodes::Variables).unwrap();
+        let fit = |lambda| {
+            options(variance, Some(lambda)).fit_covariance(s.as_ref(), 200.0, Nodes::Variables).unwrap()
+        };
         assert!(largest_z_difference(&fit(0.0), &fit(1e-10)) < 1e-6);
     }
 }

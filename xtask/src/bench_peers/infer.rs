@@ -5,7 +5,7 @@ use graph_est::Clime;
 use inference::{ClusterMoments, Nodes, OneStep, Partition, Variance};
 use linalg_core::{Preparation, Sample, covariance};
 use serde_json::json;
-use simulate::{LatentGraph, LatentShape};
+use simulate::{LatentGraphModel, LatentShape};
 
 use super::{Bench, Program, Row, Timing, time};
 
@@ -19,7 +19,7 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     for (name, shape) in
         [("band", LatentShape::Band), ("hub", LatentShape::Hub), ("scale-free", LatentShape::ScaleFree)]
     {
-        let drawn = LatentGraph::new(shape, n, 5 * k, k).generate()?;
+        let drawn = LatentGraphModel::new(shape, 5 * k, k).sample(n)?;
         let partition = Partition::from_labels(drawn.labels());
         let latent =
             ClusterMoments::new(covariance(drawn.data())?.as_ref(), &partition, false)?.latent_covariance();

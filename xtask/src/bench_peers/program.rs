@@ -60,11 +60,6 @@ impl Program {
         Self::script(name, "Rscript".into(), script, request)
     }
 
-    /// A script for conda-forge's R, which has glassoFast.
-    pub fn conda_r(name: &str, script: &str, request: Value) -> Self {
-        Self::script(name, conda_rscript(), script, request)
-    }
-
     /// The `covgraph` command with these arguments alone. Its reply is its output, if that is JSON.
     pub fn covgraph(arguments: &[&dyn AsRef<OsStr>]) -> Self {
         Self::new("covgraph", Call::Covgraph(arguments.iter().map(|each| each.as_ref().to_owned()).collect()))

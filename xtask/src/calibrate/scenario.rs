@@ -7,7 +7,7 @@ use inference::{Nodes, OneStep, OneStepFit, Partition};
 use linalg_core::internal::{normal_matrix, stream};
 use linalg_core::{EffectiveN, Graph, Preparation, Sample};
 use rand::RngExt;
-use simulate::{Discoveries, LatentGraph};
+use simulate::{Discoveries, LatentGraphModel};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum GraphKind {
@@ -29,7 +29,8 @@ pub enum Flaw {
 
 pub struct Scenario {
     pub label: String,
-    pub generator: LatentGraph,
+    pub generator: LatentGraphModel,
+    pub n: usize,
     pub graph: GraphKind,
     pub flaw: Option<Flaw>,
     /// What the default variance's mean rates must meet.
@@ -49,7 +50,7 @@ impl Scenario {
     pub fn run(&self, seed: u64) -> Result<[Rates; 2]> {
         let mut generator = self.generator.clone();
         generator.seed = seed;
-        let truth = generator.generate()?;
+        let truth = generator.sample(self.n)?;
         let (mut data, mut preparation) = (truth.data().to_owned(), Preparation::covariance());
         if let Some(flaw) = self.flaw {
             flaw.apply(&mut data, &mut preparation, seed);

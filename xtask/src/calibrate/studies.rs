@@ -1,6 +1,6 @@
 //! The settings of the calibration, with their targets.
 
-use simulate::{LatentGraph, LatentShape};
+use simulate::{LatentGraphModel, LatentShape};
 
 use super::scenario::{Flaw, GraphKind, Rates, Scenario};
 
@@ -66,11 +66,12 @@ fn noise() -> Vec<Scenario> {
     let mut scenarios = Vec::new();
     for (size, noise) in [2, 5, 20].into_iter().flat_map(|size| [(size, 0.5), (size, 4.0)]) {
         for (kind, spread) in [("equal", 0.0), ("unequal", 0.9)] {
-            let mut generator = LatentGraph::new(LatentShape::Band, 1600, 20 * size, 20);
+            let mut generator = LatentGraphModel::new(LatentShape::Band, 20 * size, 20);
             (generator.min_noise, generator.max_noise) = (noise * (1.0 - spread), noise * (1.0 + spread));
             scenarios.push(Scenario {
                 label: format!("size {size}, noise {noise}, {kind}"),
                 generator,
+                n: 1600,
                 graph: GraphKind::Latent,
                 flaw: None,
                 target: Some(if noise / size as f64 <= 0.25 { is_calibrated } else { keeps_level }),
@@ -84,7 +85,8 @@ fn shapes() -> Vec<Scenario> {
     let of_graph = |(kind, graph)| {
         SHAPES.map(|(name, shape)| Scenario {
             label: format!("{kind}, {name}"),
-            generator: LatentGraph::new(shape, 800, 200, 40),
+            generator: LatentGraphModel::new(shape, 200, 40),
+            n: 800,
             graph,
             flaw: None,
             target: Some(keeps_fdr),
@@ -94,9 +96,9 @@ fn shapes() -> Vec<Scenario> {
 }
 
 fn observed(label: String, shape: LatentShape, n: usize, p: usize) -> Scenario {
-    let mut generator = LatentGraph::new(shape, n, p, p);
+    let mut generator = LatentGraphModel::new(shape, p, p);
     (generator.min_noise, generator.max_noise) = (0.0, 0.0);
-    Scenario { label, generator, graph: GraphKind::Variables, flaw: None, target: None }
+    Scenario { label, generator, n, graph: GraphKind::Variables, flaw: None, target: None }
 }
 
 fn variables() -> Vec<Scenario> {

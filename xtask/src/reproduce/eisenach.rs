@@ -5,7 +5,7 @@ use clustering::{Partition, Pecok};
 use inference::internal::fit_both_variances;
 use inference::{Nodes, OneStep, OneStepFit, Procedure};
 use linalg_core::{Graph, Preparation, Sample, covariance};
-use simulate::{Discoveries, LatentGraph, LatentShape};
+use simulate::{Discoveries, LatentGraphModel, LatentShape};
 
 use super::{Design, Experiment, Replicate, Setting, Size, Table};
 
@@ -50,11 +50,11 @@ fn add_fdr_and_power(design: &mut Design, study: &'static Study, size: Size) {
     for (k, (name, shape)) in [80, 66, 50, 20].into_iter().flat_map(|k| SHAPES.map(|shape| (k, shape))) {
         let setting = Setting::new().with("d", d).with("n", n).with("k", k).with("m", d / k);
         let setting = setting.with("graph", name);
-        let mut generator = LatentGraph::new(shape, n, d, k);
+        let mut generator = LatentGraphModel::new(shape, d, k);
         generator.strength = strength;
         let experiment =
             Experiment::new(setting.to_string(), &tables, size.pick(1, 100, 100), move |replicate| {
-                let mut run = Run::new(&generator, replicate)?;
+                let mut run = Run::new(&generator, n, replicate)?;
                 for (procedure, level) in
                     PROCEDURES.into_iter().flat_map(|p| [0.05, 0.1, 0.2].map(|q| (p, q)))
                 {
@@ -84,11 +84,11 @@ fn add_latent_against_average(design: &mut Design, size: Size) {
     ));
     for (n, gamma) in [1600, 3200].into_iter().flat_map(|n| (1..=8).map(move |i| (n, 0.5 * f64::from(i)))) {
         let setting = Setting::new().with("n", n).with("gamma", gamma);
-        let mut generator = LatentGraph::new(LatentShape::Band, n, 400, 20);
+        let mut generator = LatentGraphModel::new(LatentShape::Band, 400, 20);
         (generator.min_noise, generator.max_noise) = (gamma, gamma);
         let experiment =
             Experiment::new(setting.to_string(), &["5", "6"], size.pick(1, 100, 100), move |replicate| {
-                let mut run = Run::new(&generator, replicate)?;
+                let mut run = Run::new(&generator, n, replicate)?;
                 for level in [0.01, 0.05, 0.1, 0.2] {
                     let mut record = |table, metric, (graph, suffix): (usize, String), share: f64| {
                         let method = format!("{}{suffix}", GRAPHS[graph]);
@@ -131,10 +131,10 @@ struct Run {
 type Scores = Vec<(usize, &'static str, Discoveries)>;
 
 impl Run {
-    fn new(generator: &LatentGraph, replicate: &mut Replicate) -> Result<Self> {
+    fn new(generator: &LatentGraphModel, n: usize, replicate: &mut Replicate) -> Result<Self> {
         let mut generator = generator.clone();
         generator.seed = replicate.seed();
-        let drawn = generator.generate()?;
+        let drawn = generator.sample(n)?;
         let partition: Partition =
             Pecok::new(generator.k).fit(covariance(drawn.data())?.as_ref())?.partition().clone();
         let sample = Sample::new(drawn.data()).prepared_by(Preparation::covariance());

@@ -119,7 +119,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Document, Failure> {
         Some(sample) => context.timed("solve", || options.fit_observed(&sample, nodes, &progress)),
         None => {
             let (matrix, n) = (input.matrix()?, input.n()?);
-            context.timed("solve", || options.fit_matrix_observed(matrix, n, nodes, &progress))
+            context.timed("solve", || options.fit_covariance_observed(matrix, n, nodes, &progress))
         }
     }
     .named(input.names())?;

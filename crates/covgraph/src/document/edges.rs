@@ -62,11 +62,6 @@ impl Edges {
         self
     }
 
-    /// Sets a field from the ends of each edge.
-    pub fn fill(&mut self, field: EdgeField, mut value: impl FnMut(usize, usize) -> f64) -> &mut Self {
-        self.put(field, self.graph.edges().map(|edge| value(edge.a, edge.b)).collect())
-    }
-
     pub fn graph(&self) -> &Graph {
         &self.graph
     }

@@ -29,7 +29,7 @@ const FOLD_MEMBERSHIP_TOLERANCE: f64 = 3e-2;
 ///
 /// let data = Mat::from_fn(60, 4, |i, j| ((i * i * (1 + j / 2)) % 17 + (i * (j + 2)) % 5) as f64);
 /// let chosen = ComgglCv::new(ComgglVariant::LogDet).fit(&Sample::new(data.as_ref()))?;
-/// assert!(chosen.fit().graph().weight(0, 1).is_some());
+/// assert!(chosen.best().graph().weight(0, 1).is_some());
 /// # Ok::<(), graph_est::Error>(())
 /// ```
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -81,12 +81,12 @@ impl ComgglCvFit {
     }
 
     /// Every point tried, in order. The search starts with points at λ2 = 0, on the grid or not.
-    pub fn points(&self) -> &[ComgglCvPoint] {
+    pub fn path(&self) -> &[ComgglCvPoint] {
         &self.points
     }
 
     /// The fit of all rows at the chosen penalties.
-    pub fn fit(&self) -> &ComgglFit {
+    pub fn best(&self) -> &ComgglFit {
         &self.fit
     }
 }

@@ -65,7 +65,7 @@ impl ComgglFit {
     /// The relaxed membership matrix X, which is positive semidefinite and within
     /// [`Comggl::membership_tolerance`] of its other constraints. The alternating solver does not compute it
     /// when there is one community and the objective is not the exact one.
-    pub fn membership(&self) -> Option<MatRef<'_, f64>> {
+    pub fn membership_matrix(&self) -> Option<MatRef<'_, f64>> {
         self.membership.as_ref().map(|relaxation| relaxation.matrix.as_ref())
     }
 

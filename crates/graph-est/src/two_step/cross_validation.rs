@@ -17,7 +17,7 @@ use crate::comggl::held_out::{descending, follow_glasso, spaced, splits};
 ///
 /// let data = Mat::from_fn(60, 4, |i, j| ((i * i * (1 + j / 2)) % 17 + (i * (j + 2)) % 5) as f64);
 /// let chosen = ClusterGlassoCv::default().fit(&Sample::new(data.as_ref()))?;
-/// assert!(chosen.fit().graph().weight(0, 1).is_some());
+/// assert!(chosen.best().graph().weight(0, 1).is_some());
 /// # Ok::<(), graph_est::Error>(())
 /// ```
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -54,12 +54,12 @@ impl ClusterGlassoCvFit {
     }
 
     /// The penalties tried, descending.
-    pub fn points(&self) -> &[PathPoint] {
+    pub fn path(&self) -> &[PathPoint] {
         &self.points
     }
 
     /// The fit of all rows at the chosen penalty.
-    pub fn fit(&self) -> &ClusterGlassoFit {
+    pub fn best(&self) -> &ClusterGlassoFit {
         &self.fit
     }
 }

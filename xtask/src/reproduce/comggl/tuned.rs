@@ -68,7 +68,7 @@ fn run(scorer: &mut Scorer<'_>, setting: &Setting) -> Result<()> {
         cv.comggl = trial.comggl(variant, 0.0, 0.0);
         (cv.lambda1, cv.lambda2) = (Some(lambda1.clone()), Some(lambda2.clone()));
         let search = cv.fit(&sample)?;
-        scorer.score(method, setting, search.fit().precision(), search.fit().partition())?;
+        scorer.score(method, setting, search.best().precision(), search.best().partition())?;
     }
 
     let mut cv = ClusterGlassoCv::default();
@@ -85,7 +85,7 @@ fn run(scorer: &mut Scorer<'_>, setting: &Setting) -> Result<()> {
     for (method, linkage) in LINKAGES {
         cv.cluster_glasso = trial.cluster_glasso(linkage, 0.0);
         let search = cv.fit(&sample)?;
-        scorer.score(method, setting, search.fit().precision(), search.fit().partition())?;
+        scorer.score(method, setting, search.best().precision(), search.best().partition())?;
     }
     scorer.score_sbm_glasso(setting)
 }

@@ -88,7 +88,7 @@ fn cross_validate(
     cv.cluster_glasso = options.clone();
     let (sample, progress) = (rows_to_fold(input, cv.folds)?, context.progress("Choosing the penalty"));
     let search = context.timed("solve", || cv.fit_observed(&sample, &progress)).named(input.names())?;
-    let (lambda, points) = (search.chosen().lambda, search.points());
+    let (lambda, points) = (search.chosen().lambda, search.path());
     options.glasso.lambda = lambda;
 
     document.say("Penalty", format!("{}, chosen by cross-validation among {}", number(lambda), points.len()));
@@ -99,5 +99,5 @@ fn cross_validate(
         .tuning
         .push(Curve { edges, ..Curve::new("lambda", "Held-out loss", values, scores, Some(lambda)) });
     check_grid_end(lambda, points.iter().map(|point| point.lambda), document);
-    Ok(search.fit().clone())
+    Ok(search.best().clone())
 }

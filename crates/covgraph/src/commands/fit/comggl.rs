@@ -117,12 +117,12 @@ fn cross_validate(
     (options.lambda1, options.lambda2) = (search.chosen().lambda1, search.chosen().lambda2);
 
     let which = if model.lambda2.is_some() { "the first chosen" } else { "chosen" };
-    let tried = count(search.points().len(), "pair");
+    let tried = count(search.path().len(), "pair");
     document.say("Penalties", format!("{}, {which} by cross-validation among {tried}", penalties(options)));
     document.set("select", "cv");
     document.tuning = curves(&search);
-    check_grid_end(options.lambda1, search.points().iter().map(|point| point.lambda1), document);
-    Ok(search.fit().clone())
+    check_grid_end(options.lambda1, search.path().iter().map(|point| point.lambda1), document);
+    Ok(search.best().clone())
 }
 
 /// The loss along λ1 without the group penalty, and along λ2 at the chosen λ1.
@@ -131,7 +131,7 @@ fn curves(search: &ComgglCvFit) -> Vec<Curve> {
     let curve = |parameter: &str, held: &str, along: fn([f64; 2]) -> [f64; 2], fixed: f64| {
         let place = |point: &graph_est::ComgglCvPoint| along([point.lambda1, point.lambda2]);
         let mut points: Vec<_> =
-            search.points().iter().filter(|point| place(point)[1].total_cmp(&fixed).is_eq()).collect();
+            search.path().iter().filter(|point| place(point)[1].total_cmp(&fixed).is_eq()).collect();
         points.sort_by(|a, b| place(b)[0].total_cmp(&place(a)[0]));
         let (values, scores) = points.iter().map(|point| (place(point)[0], point.loss)).unzip();
         Curve {

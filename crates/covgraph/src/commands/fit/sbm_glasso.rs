@@ -82,10 +82,8 @@ pub fn describe(document: &mut Document, options: &SbmGlasso, fit: &SbmGlassoFit
             format!("{sure} with a probability of 0.9 or more; {share} of all expected true"),
         );
         if expected < DOUBTFUL {
-            let message = format!(
-                "the rows are too few to tell which pairs carry the dependence, and most edges only stand in for it; \
-                 go by each edge's probability, or test them with `covgraph infer`"
-            );
+            let message = "the rows are too few to tell which pairs carry the dependence, and most edges only stand in \
+                           for it; go by each edge's probability, or test them with `covgraph infer`";
             document.warn("uncertain-edges", message);
         }
     }

@@ -2,7 +2,7 @@
 
 use clustering::Partition;
 use serde::Serialize;
-use simulate::{LatentGraph, LatentShape};
+use simulate::{LatentGraphModel, LatentShape};
 
 use crate::context::Context;
 use crate::document::{Document, Table};
@@ -70,10 +70,10 @@ pub fn run(args: &Args, context: &Context) -> Result<Document, Failure> {
         Shape::Hub => LatentShape::Hub,
         Shape::Band => LatentShape::Band,
     };
-    let mut model = LatentGraph::new(shape, args.n, args.k * args.size as usize, args.k);
+    let mut model = LatentGraphModel::new(shape, args.k * args.size as usize, args.k);
     (model.strength, model.seed) = (args.strength, context.seed());
     (model.min_noise, model.max_noise) = (args.min_noise, args.max_noise.unwrap_or(2.0 * args.min_noise));
-    let drawn = model.generate()?;
+    let drawn = model.sample(args.n)?;
 
     let mut truth = super::start("latent-graph", Table::Observations(drawn.data().to_owned()));
     truth.set_communities(&Partition::from_labels(drawn.labels()));
