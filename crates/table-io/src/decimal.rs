@@ -5,9 +5,10 @@
 use std::ops::Range;
 
 const ONES: u64 = u64::MAX / 0xff;
+const LONGEST: usize = 17;
 const POWERS: [f64; 9] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8];
 
-/// Reads cells of `line` into `values` for as long as they are short decimals, and returns how many were.
+/// Reads cells of `line` into `values` for as long as they are plain decimals, and returns how many were.
 pub(crate) fn read_decimals(
     line: &[u8],
     cells: impl Iterator<Item = Range<usize>>,
@@ -16,7 +17,8 @@ pub(crate) fn read_decimals(
 ) -> usize {
     let mut count = 0;
     for (cell, value) in cells.zip(values) {
-        let Some(number) = short_decimal(line, cell, mark) else { break };
+        let short = if cell.len() <= LONGEST { short_decimal(line, cell.clone(), mark) } else { None };
+        let Some(number) = short.or_else(|| any_decimal(&line[cell], mark)) else { break };
         *value = number;
         count += 1;
     }
@@ -48,7 +50,22 @@ fn short_decimal(line: &[u8], cell: Range<usize>, mark: Option<u8>) -> Option<f6
         // With at most 15 digits all but the division is exact, so the result is correctly rounded.
         (whole * POWERS[decimals] + value(back)) / POWERS[decimals]
     };
-    Some(f64::from_bits(size.to_bits() | u64::from(is_negative) << 63))
+    Some(signed(size, is_negative))
+}
+
+/// Any number of digits, and an exponent. The sign is taken off first, which spares the parser a wrong guess.
+#[inline]
+fn any_decimal(cell: &[u8], mark: Option<u8>) -> Option<f64> {
+    let is_negative = *cell.first()? == b'-';
+    let unsigned = &cell[usize::from(is_negative)..];
+    if mark != Some(b'.') || !unsigned.first()?.is_ascii_digit() {
+        return None;
+    }
+    Some(signed(fast_float2::parse(unsigned).ok()?, is_negative))
+}
+
+fn signed(size: f64, is_negative: bool) -> f64 {
+    f64::from_bits(size.to_bits() | u64::from(is_negative) << 63)
 }
 
 /// One digit a byte, the first in the lowest. Any other character gives a byte over 9.
