@@ -1,5 +1,6 @@
 //! The rows of a table as they stream by: numbers in one grid, text on the side.
 
+use crate::batches::visit_all;
 use crate::cell::{Cell, CellReader};
 use crate::grid::Grid;
 use crate::layout::Layout;
@@ -53,7 +54,7 @@ impl Body {
     ) -> Result<Self, Error> {
         let mut body = Self::new(records, layout.width, options);
         let mut asides = Asides::default();
-        each_record(head, layout.first_row, records, |record| {
+        each_record(head, layout.first_row, records, reader.mark(), |record| {
             let has_text = body.push(record, layout.width, layout.first_column, reader, options)?;
             let fits = record.width() >= layout.least_width
                 && (record.width() <= layout.width || record.used_width() <= layout.width);
@@ -149,18 +150,17 @@ pub(crate) fn each_record(
     head: Vec<Record>,
     first: usize,
     records: &mut dyn Records,
-    mut visit: impl FnMut(&Record) -> Result<(), Error>,
+    mark: Option<u8>,
+    mut visit: impl FnMut(&Record) -> Result<(), Error> + Send,
 ) -> Result<(), Error> {
-    let mut to_skip = first.saturating_sub(head.len());
+    let to_skip = first.saturating_sub(head.len());
     head.into_iter().skip(first).try_for_each(|record| visit(&record))?;
-    let mut record = Record::default();
-    while records.next(&mut record)? {
-        match to_skip {
-            0 => visit(&record)?,
-            _ => to_skip -= 1,
+    for _ in 0..to_skip {
+        if !records.next(&mut Record::default())? {
+            return Ok(());
         }
     }
-    Ok(())
+    visit_all(records, mark, visit)
 }
 
 fn ragged(record: &Record, layout: &Layout) -> Error {

@@ -1,6 +1,5 @@
 //! What one cell holds: a number in any usual spelling, a missing value, or text.
 
-use crate::decimal::read_decimals;
 use crate::note::quoted;
 use crate::record::{Field, Form, Format, Record};
 use crate::{Decimal, Note, ReadOptions, Separator};
@@ -77,9 +76,7 @@ impl CellReader {
     pub fn read_row(&mut self, record: &Record, values: &mut [f64], mut other: impl FnMut(usize, Cell)) {
         let mut column = 0;
         while column < values.len() {
-            let mark = self.decimal.map(|decimal| if decimal == Decimal::Point { b'.' } else { b',' });
-            let (line, cells) = record.raw(column);
-            let end = column + read_decimals(line, cells, mark, &mut values[column..]);
+            let end = column + record.decimals(column, self.mark(), &mut values[column..]);
             if !self.missing_numbers.is_empty() {
                 for at in column..end {
                     if self.missing_numbers.contains(&values[at]) {
@@ -99,6 +96,11 @@ impl CellReader {
             }
             column = end + 1;
         }
+    }
+
+    /// The decimal mark, once it is known.
+    pub fn mark(&self) -> Option<u8> {
+        self.decimal.map(|decimal| if decimal == Decimal::Point { b'.' } else { b',' })
     }
 
     /// The short way for whole numbers and plain decimal commas.

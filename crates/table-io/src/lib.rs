@@ -17,6 +17,7 @@
 //!
 //! Messages name the flags of the `covgraph` command; each is a field of [`ReadOptions`].
 
+mod batches;
 mod body;
 mod cell;
 mod columns;

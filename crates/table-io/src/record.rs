@@ -1,7 +1,6 @@
 //! One row of a file as text cells, whatever the format.
 
-use std::ops::Range;
-
+use crate::decimal::read_decimals;
 use crate::write::restore_formula;
 use crate::{Error, Note, Separator};
 
@@ -44,6 +43,8 @@ pub(crate) struct Record {
     text: String,
     spans: Vec<Span>,
     pub line: usize,
+    /// If the cells were read ahead: the decimal mark, and each plain decimal or else NaN.
+    ahead: (Option<u8>, Vec<f64>),
 }
 
 impl Record {
@@ -79,9 +80,31 @@ impl Record {
         self.spans.iter().map(|span| self.field(span))
     }
 
-    /// The bytes behind the cells, and where in them each cell from `first` on lies.
-    pub fn raw(&self, first: usize) -> (&[u8], impl Iterator<Item = Range<usize>>) {
-        (self.text.as_bytes(), self.spans[first..].iter().map(|span| span.start as usize..span.end as usize))
+    /// About the memory that it takes once it is read ahead.
+    pub fn bytes(&self) -> usize {
+        size_of::<Self>() + self.text.len() + self.width() * (size_of::<Span>() + size_of::<f64>())
+    }
+
+    /// Does the work of [`decimals`](Self::decimals) beforehand, which any thread can.
+    pub fn read_ahead(&mut self, mark: Option<u8>) {
+        let mut numbers = std::mem::take(&mut self.ahead.1);
+        numbers.clear();
+        numbers.resize(self.width(), f64::NAN);
+        let mut column = 0;
+        while column < numbers.len() {
+            column += self.decimals(column, mark, &mut numbers[column..]) + 1;
+        }
+        self.ahead = (mark, numbers);
+    }
+
+    /// Reads the cells from `first` on into `values` for as long as they are plain decimals, and returns how many were.
+    pub fn decimals(&self, first: usize, mark: Option<u8>, values: &mut [f64]) -> usize {
+        if self.ahead.0 == mark && self.ahead.1.len() == self.width() {
+            let known = self.ahead.1[first..].iter().take_while(|number| !number.is_nan());
+            return values.iter_mut().zip(known).map(|(value, number)| *value = *number).count();
+        }
+        let cells = self.spans[first..].iter().map(|span| span.start as usize..span.end as usize);
+        read_decimals(self.text.as_bytes(), cells, mark, values)
     }
 
     #[inline]
@@ -92,6 +115,7 @@ impl Record {
     pub fn clear(&mut self) {
         self.text.clear();
         self.spans.clear();
+        self.ahead.1.clear();
     }
 
     pub fn truncate(&mut self, width: usize) {

@@ -70,7 +70,7 @@ impl Cells {
         let margin = starts.min().unwrap_or(0).min(header.as_ref().map_or(0, Record::width));
         let width = head.iter().skip(first_row).chain(&header).map(Record::used_width).max().unwrap_or(0);
         let (mut body, mut end) = (Body::new(records, width, options), 0);
-        each_record(head, first_row, records, |record| {
+        each_record(head, first_row, records, reader.mark(), |record| {
             if !record.get(0).text.starts_with("# ") {
                 end = end.max(record.used_width());
                 body.push(record, end, margin, &mut reader, options)?;

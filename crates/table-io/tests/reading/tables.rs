@@ -176,3 +176,32 @@ fn long_tables_keep_every_cell_in_its_place() {
         assert_eq!(turned.unwrap().values().subcols(0, rows), expected.transpose());
     }
 }
+
+#[test]
+fn a_long_file_reads_alike_on_any_number_of_threads_and_its_first_fault_is_named() {
+    let value = |row: usize, column: usize| ((row * 7919 + column * 104_729) % 20_011) as f64 / 64.0 - 150.0;
+    let is_missing = |row: usize, column: usize| (row * 3 + column) % 997 == 500;
+    let cell =
+        |row, column| if is_missing(row, column) { "NA".to_owned() } else { value(row, column).to_string() };
+    let line =
+        |row: usize| (0..12).fold(format!("case{row}"), |line, column| line + "," + &cell(row, column));
+    let mut lines: Vec<String> =
+        ["id,a,b,c,d,e,f,g,h,i,j,k,l".to_owned()].into_iter().chain((0..20_000).map(line)).collect();
+    let read = |lines: &[String], threads: usize| {
+        let (pool, text) =
+            (rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap(), lines.join("\n"));
+        pool.install(|| table_io::read_table(table_io::Source::Bytes(text.as_bytes()), &Default::default()))
+    };
+    for threads in [1, 3] {
+        let values = read(&lines, threads).unwrap().into_values();
+        assert_eq!(values.shape(), (20_000, 12));
+        for (row, column) in (0..20_000).flat_map(|row| (0..12).map(move |column| (row, column))) {
+            let found = Some(values[(row, column)]).filter(|found| !found.is_nan());
+            assert_eq!(found, (!is_missing(row, column)).then(|| value(row, column)));
+        }
+    }
+    (lines[15_000], lines[15_010]) = ("short,1,2".to_owned(), "\"never closed,1,2".to_owned());
+    for threads in [1, 3] {
+        assert_eq!(read(&lines, threads).unwrap_err().line(), Some(15_001));
+    }
+}
