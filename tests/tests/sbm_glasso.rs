@@ -92,6 +92,28 @@ fn unrelated_variables_are_set_apart_and_form_no_communities() {
     let found = fit(data.as_ref());
     assert_eq!(found.partition().labels()[..12], *signal.labels());
     assert!(found.unrelated().len() >= 57 && found.unrelated().iter().all(|&a| a >= 12));
+    let again =
+        SbmGlasso::default().refit(&found, correlation(data.as_ref()).unwrap().as_ref(), 400.0).unwrap();
+    assert_eq!((again.partition(), again.unrelated()), (found.partition(), found.unrelated()));
+}
+
+#[test]
+fn equal_correlations_are_no_evidence_for_communities() {
+    for r in [0.0, 0.5, 1.0] {
+        let matrix = Mat::from_fn(60, 60, |a, b| if a == b { 1.0 } else { r });
+        let mut options = SbmGlasso::default();
+        assert_eq!(options.fit(matrix.as_ref(), 500.0).unwrap().partition().k(), 1, "{r}");
+        options.k = Some(3);
+        assert!(options.fit(matrix.as_ref(), 500.0).unwrap().log_evidence() < 0.0, "{r}");
+    }
+}
+
+#[test]
+fn a_duplicate_among_very_many_rows_still_converges() {
+    let source = |a: usize| a.min(8);
+    let matrix = Mat::from_fn(10, 10, |a, b| 0.5_f64.powi(source(a).abs_diff(source(b)) as i32));
+    let found = SbmGlasso::default().fit(matrix.as_ref(), 1e5).unwrap();
+    assert!(found.convergence().converged() && found.graph().weight(8, 9).unwrap() > 0.99);
 }
 
 #[test]

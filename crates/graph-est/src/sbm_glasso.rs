@@ -26,6 +26,8 @@ use crate::{Glasso, GlassoFit};
 
 /// The tolerance of the fits that only lead to the last.
 const ROUGH_TOLERANCE: f64 = 1e-4;
+/// However many rows there are, the floor stays at this share of the first penalty: a duplicate needs some.
+const LEAST_WIDTH: f64 = 0.02;
 
 /// The stochastic-block-model graphical lasso: a sparse precision matrix and the communities of its graph,
 /// with a probability for every edge and every membership. It needs no tuning.
@@ -94,12 +96,12 @@ impl SbmGlasso {
         n: f64,
         observer: &dyn Observer,
     ) -> Result<SbmGlassoFit, Error> {
-        self.run(covariance, n, &[], observer)
+        self.run(covariance, n, None, observer)
     }
 
     /// Fits a resample of the rows behind `original`, for [`Bootstrap`](crate::Bootstrap). It keeps the number of
-    /// communities and the distributions of effects, which would otherwise take the resample's added noise for
-    /// effects. A fit that was deserialised has only the former to give.
+    /// communities, the unrelated variables, and the distributions of effects, which would otherwise take the
+    /// resample's added noise for effects. A fit that was deserialised has only the first two to give.
     pub fn refit(
         &self,
         original: &SbmGlassoFit,
@@ -107,20 +109,15 @@ impl SbmGlasso {
         n: f64,
     ) -> Result<SbmGlassoFit, Error> {
         check_size("variables", original.partition().len(), covariance.ncols())?;
-        Self { k: Some(original.partition().k()), ..self.clone() }.run(
-            covariance,
-            n,
-            &original.priors,
-            &Silent,
-        )
+        let k = original.partition().k() - usize::from(!original.unrelated().is_empty());
+        Self { k: Some(k), ..self.clone() }.run(covariance, n, Some(original), &Silent)
     }
 
-    /// `known` has the prior of each refit in turn, or none.
     fn run(
         &self,
         covariance: MatRef<'_, f64>,
         n: f64,
-        known: &[Prior],
+        original: Option<&SbmGlassoFit>,
         observer: &dyn Observer,
     ) -> Result<SbmGlassoFit, Error> {
         self.validate(covariance, n)?;
@@ -140,6 +137,7 @@ impl SbmGlasso {
             counter.step().map(|()| fit)
         };
         let scores_of = |fit: &GlassoFit| Scores::new(correlation, fit.precision(), n);
+        let (known, apart) = original.map_or((&[][..], &[][..]), |fit| (&fit.priors, fit.unrelated()));
         let mut priors = Vec::new();
         let mut believe = |scores: Scores, communities| {
             let prior =
@@ -159,7 +157,7 @@ impl SbmGlasso {
         let light = solve(&mut Glasso::new(plan.light), ROUGH_TOLERANCE, Some(&sparse))?;
         let (mut fit, mut scores) = refit(&light, believe(scores_of(&light)?, None))?;
         let communities =
-            communities::find(self, correlation, n, &sparse.graph(), &scores.z, &counter.inner())?;
+            communities::find(self, correlation, n, apart, &sparse.graph(), &scores.z, &counter.inner())?;
         counter.step()?;
         for _ in 0..plan.refits {
             (fit, scores) = refit(&fit, believe(scores, Some(&communities)))?;
@@ -190,6 +188,6 @@ impl SbmGlasso {
         let width = p / (p + 3.0 * n);
         // Where the floor is close to the first penalty, a refit has little to change.
         let refits = if width > 0.5 { 0 } else { 2 };
-        Plan { sparse, light: sparse * (1.0 + width) / 2.0, floor: sparse * width, refits }
+        Plan { sparse, light: sparse * (1.0 + width) / 2.0, floor: sparse * width.max(LEAST_WIDTH), refits }
     }
 }

@@ -89,11 +89,13 @@ impl Communities {
     }
 }
 
-/// `sparse` is the first fit's graph, and `scores` are the z-scores of all pairs.
+/// `sparse` is the first fit's graph, and `scores` are the z-scores of all pairs. If the number of communities is
+/// given, only the variables in `apart` count as unrelated.
 pub(super) fn find(
     options: &SbmGlasso,
     correlation: MatRef<'_, f64>,
     n: f64,
+    apart: &[usize],
     sparse: &Graph,
     scores: &Mat<f64>,
     observer: &dyn Observer,
@@ -101,7 +103,8 @@ pub(super) fn find(
     let p = correlation.ncols();
     let all: Vec<usize> = (0..p).collect();
     let related = related::find(correlation, n);
-    let variables = if options.k.is_some() { &all } else { &related.variables };
+    let others: Vec<usize> = (0..p).filter(|a| !apart.contains(a)).collect();
+    let variables = if options.k.is_some() { &others } else { &related.variables };
     let is_noise = related.variables.is_empty();
     let undivided = || Communities { is_noise, ..Communities::new(&Candidate::undivided(p), &all, p, 1.0) };
     if options.k == Some(1) || variables.len() < 2 {

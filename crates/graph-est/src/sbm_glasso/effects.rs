@@ -5,7 +5,7 @@ mod mixture;
 use faer::Mat;
 use linalg_core::internal::mirror_lower;
 
-use self::mixture::{Histogram, Mixture, Posterior, Shape, bin};
+use self::mixture::{Histogram, Mixture, Posterior, bin};
 use super::communities::Communities;
 use super::scores::Scores;
 use super::signs::orientations;
@@ -30,7 +30,7 @@ impl Prior {
     /// Without communities all pairs share one distribution.
     pub fn learn(scores: &Scores, communities: Option<&Communities>) -> Self {
         let p = scores.units.len();
-        let histograms = |signs: &[f64]| {
+        let under = |signs: Vec<f64>, is_symmetric: bool| {
             let mut histograms = [Histogram::default(), Histogram::default()];
             for (a, b) in pairs(p) {
                 let together = communities.map_or(0.0, |communities| communities.together(a, b));
@@ -38,22 +38,14 @@ impl Prior {
                 histograms[0].add(bin, 1.0 - together);
                 histograms[1].add(bin, together);
             }
-            histograms
+            Self { mixture: Mixture::fit(&histograms, is_symmetric), signs }
         };
-        let signs = vec![1.0; p];
-        let mut best = Self { mixture: Mixture::fit(&histograms(&signs), Shape::Symmetric), signs };
-        let mut to_beat = best.mixture.log_likelihood;
-        // Choosing p signs makes any scores look a little one-sided, and a shift can stand in for weak effects.
-        let for_signs = (p + 3) as f64 * std::f64::consts::LN_2;
-        let costs = [(Shape::OneSided, for_signs), (Shape::Shifted, for_signs + (p as f64).ln())];
-        for signs in orientations(&scores.z, &scores.extremes) {
-            let histograms = histograms(&signs);
-            for (shape, cost) in costs {
-                let mixture = Mixture::fit(&histograms, shape);
-                if mixture.log_likelihood - cost > to_beat {
-                    to_beat = mixture.log_likelihood - cost;
-                    best = Self { mixture, signs: signs.clone() };
-                }
+        let mut best = under(vec![1.0; p], true);
+        // Choosing p signs makes any scores look a little one-sided.
+        let mut to_beat = best.mixture.log_likelihood + (p + 3) as f64 * std::f64::consts::LN_2;
+        for one_sided in orientations(&scores.z, &scores.extremes).map(|signs| under(signs, false)) {
+            if one_sided.mixture.log_likelihood > to_beat {
+                (to_beat, best) = (one_sided.mixture.log_likelihood, one_sided);
             }
         }
         best

@@ -11,6 +11,8 @@ use super::effects::pairs;
 pub(super) const BALANCE: f64 = 2.0;
 /// The Dirichlet parameter of each level's share of the pairs: Jeffreys' prior.
 const LEVEL_PRIOR: f64 = 0.5;
+/// Strengths within this ratio differ only by the solver's error, and count as equal.
+const RESOLUTION: f64 = 1.02;
 
 /// The strength of each pair as one of a few levels, which are finer towards the top.
 /// Pairs within communities have one distribution of levels, and pairs between them another.
@@ -24,6 +26,7 @@ impl Levels {
     pub fn new(strengths: &Mat<f64>) -> Self {
         let p = strengths.ncols();
         let mut all: Vec<f64> = pairs(p).map(|pair| strengths[pair]).collect();
+        let strongest = all.iter().copied().fold(0.0, f64::max);
         let (mut cuts, mut top) = (Vec::new(), all.as_mut_slice());
         let mut above = 0.6 * top.len() as f64;
         while above >= (p as f64 / 2.0).max(4.0) {
@@ -32,6 +35,7 @@ impl Levels {
             (top, above) = (rest, 0.55 * above);
         }
         cuts.dedup();
+        cuts.retain(|cut| cut * RESOLUTION < strongest);
         let level = |strength: &f64| cuts.partition_point(|cut| cut < strength) as u8;
         let levels: Vec<u8> = (0..p).flat_map(|b| strengths.col_as_slice(b).iter().map(level)).collect();
         let mut counts = vec![0.0; cuts.len() + 1];
@@ -81,7 +85,10 @@ pub(super) fn log_evidence_of_ranks(strengths: &Mat<f64>, partition: &Partition)
         return f64::NEG_INFINITY;
     }
     let cut = *all.select_nth_unstable_by(total - m - 1, f64::total_cmp).1;
-    let hits = within.iter().filter(|&&strength| strength > cut).count();
+    let hits = within.iter().filter(|&&strength| strength > cut * RESOLUTION).count();
+    if hits * total <= m * m {
+        return f64::NEG_INFINITY;
+    }
     let ways = |of: usize, chosen: usize| ln_binomial(of as u64, chosen as u64);
     let log_chance = ways(m, hits) + ways(total - m, m - hits) - ways(total, m);
     -log_chance - (m as f64 + 1.0).ln() + log_prior(&partition.sizes()) - log_prior(&[p])

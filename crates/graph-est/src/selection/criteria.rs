@@ -3,6 +3,7 @@
 use faer::MatRef;
 use linalg_core::internal::{Fold, stream};
 use linalg_core::{Error, Sample};
+use rayon::prelude::*;
 use statrs::function::beta::beta_reg;
 
 use super::rows::{is_series, sample_folds, subsample_rows};
@@ -73,8 +74,8 @@ impl<'a> Judge<'a> {
 
     fn instability(&self, fits: &[Tried]) -> f64 {
         let edges = fits.iter().flat_map(|tried| tried.fit.precision().off_diagonal().edges());
-        let mut pairs: Vec<(usize, usize)> = edges.map(|edge| (edge.a, edge.b)).collect();
-        pairs.sort();
+        let mut pairs: Vec<u64> = edges.map(|edge| (edge.a as u64) << 32 | edge.b as u64).collect();
+        pairs.par_sort_unstable();
         let shares = pairs.chunk_by(|a, b| a == b).map(|same| same.len() as f64 / fits.len() as f64);
         let total = shares.fold(0.0, |sum, share| sum + 2.0 * share * (1.0 - share));
         total / (0.5 * self.p * (self.p - 1.0)).max(1.0)

@@ -77,16 +77,6 @@ impl Ladder {
     }
 }
 
-/// What a mixture is free to do.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Shape {
-    Symmetric,
-    /// One sign may be commoner.
-    OneSided,
-    /// And the scores without an effect may lie above zero.
-    Shifted,
-}
-
 /// The weights of the components, between and within communities.
 #[derive(Debug, Clone)]
 pub(super) struct Mixture {
@@ -98,17 +88,17 @@ pub(super) struct Mixture {
 
 impl Mixture {
     /// The most likely mixture, by EM.
-    pub fn fit(histograms: &[Histogram; 2], shape: Shape) -> Self {
+    pub fn fit(histograms: &[Histogram; 2], is_symmetric: bool) -> Self {
         let ladder = Ladder::new();
         let start = std::array::from_fn(|at| if at == 0 { 0.9 } else { 0.1 / (COMPONENTS - 1) as f64 });
         let mut mixture = Self { weights: [start; 2], centre: 0.0, log_likelihood: 0.0 };
         for _ in 0..EM_STEPS {
-            mixture.improve(&ladder, histograms, shape);
+            mixture.improve(&ladder, histograms, is_symmetric);
         }
         mixture
     }
 
-    fn improve(&mut self, ladder: &Ladder, histograms: &[Histogram; 2], shape: Shape) {
+    fn improve(&mut self, ladder: &Ladder, histograms: &[Histogram; 2], is_symmetric: bool) {
         // A trace of every size keeps all weights positive. Within sampling error, no effect has the benefit of the doubt.
         let mut counts: [[f64; COMPONENTS]; 2] = histograms.each_ref().map(|histogram| {
             let doubt = 1.0 + histogram.0.iter().sum::<f64>().sqrt();
@@ -133,12 +123,11 @@ impl Mixture {
         for (weights, counts) in self.weights.iter_mut().zip(counts) {
             let total: f64 = counts.iter().sum();
             *weights = std::array::from_fn(|at| {
-                let mirror =
-                    if shape == Shape::Symmetric && at > 0 { (at - 1 + RUNGS) % (2 * RUNGS) + 1 } else { at };
+                let mirror = if is_symmetric && at > 0 { (at - 1 + RUNGS) % (2 * RUNGS) + 1 } else { at };
                 (counts[at] + counts[mirror]) / (2.0 * total)
             });
         }
-        if shape == Shape::Shifted {
+        if !is_symmetric {
             self.centre = (offsets / precision).clamp(0.0, 1.0);
         }
     }
