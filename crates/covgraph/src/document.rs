@@ -153,6 +153,16 @@ impl Document {
         self.communities = Some(partition.labels().to_vec());
     }
 
+    /// Warns if there are fewer communities than were asked for, and returns whether there are enough.
+    pub fn check_asked_k(&mut self, asked: Option<usize>) -> bool {
+        let Some((asked, k)) = asked.zip(self.k).filter(|(asked, k)| k < asked) else { return true };
+        self.warn(
+            "fewer-communities",
+            format!("{asked} communities were asked for, but the graph allows only {k}"),
+        );
+        false
+    }
+
     /// Sets `edges` to the graph's, without copying them. Further columns go on the returned value.
     pub fn set_graph(&mut self, graph: Graph) -> &mut Edges {
         self.edges.insert(Edges::new(graph))

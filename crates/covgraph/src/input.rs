@@ -75,11 +75,12 @@ impl Account {
 /// Reads and checks the input. No p × p matrix is made until one is asked for.
 pub fn load(args: &InputArgs, defaults: Defaults) -> Result<Input, Failure> {
     memory::set_limit(args.max_memory);
-    let input = match args.input_kind.unwrap_or(InputKind::Data) {
+    let mut input = match args.input_kind.unwrap_or(InputKind::Data) {
         InputKind::Data => observations::load(args, defaults),
         kind => matrix::load(args, kind, defaults),
     }?;
     require_two_variables(args, input.names.len(), &input.account)?;
+    input.account.settings.extend(args.reading_settings()?);
     Ok(input)
 }
 
@@ -116,6 +117,12 @@ impl Input {
     pub fn sample(&self) -> Option<Sample<'_>> {
         (self.kind == InputKind::Data)
             .then(|| sample_of(&self.values, self.confounds.as_ref(), self.preparation))
+    }
+
+    /// The rows that cross-validation needs, since each held-out fold is prepared on its own.
+    pub fn rows_for_folds(&self, folds: usize) -> usize {
+        let for_confounds = self.confounds.as_ref().map_or(0, |confounds| confounds.ncols() + 3);
+        folds * for_confounds.max(self.preparation.remove_components + 2)
     }
 
     /// The sample size for formulas. For a matrix the user must have given it.

@@ -108,6 +108,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Document, Failure> {
     }
     document.set("k", partition.k());
     document.set_communities(&partition);
+    document.check_asked_k(args.k);
     describe_edges(args, &graph, &partition, &mut document);
     document.set_graph(graph);
     Ok(document)
@@ -137,7 +138,8 @@ fn spectral(
     document.add("unplaced", fit.unplaced());
     if !fit.unplaced().is_empty() {
         let names = list(fit.unplaced().iter().map(|&node| shortened(&document.variables[node], 20)), 5);
-        let place = if k.is_some() { "in the largest community" } else { "together in one group" };
+        let place =
+            if k == Some(fit.partition().k()) { "in the largest community" } else { "together in one group" };
         let how_many = count(fit.unplaced().len(), "node");
         let message = format!("{how_many} with too few edges to be placed, and so put {place}: {names}");
         document.warn("unplaced-nodes", message);

@@ -6,6 +6,7 @@ use clap::ValueEnum;
 use clap::builder::{BoolishValueParser, RangedU64ValueParser};
 use linalg_core::{CorrelationKind, EffectiveN, MissingValues, Preparation};
 use serde::Serialize;
+use serde_json::json;
 use table_io::{Decimal, Orientation, ReadOptions, Separator};
 
 use super::memory;
@@ -212,6 +213,25 @@ impl InputArgs {
         options.include = expand_files(&self.include)?;
         options.exclude = expand_files(&self.exclude)?;
         Ok(options)
+    }
+
+    /// The reading flags that were given, under their names. Lists from files are spelled out.
+    pub(super) fn reading_settings(&self) -> Result<Vec<(&'static str, serde_json::Value)>, Failure> {
+        let options = self.read_options()?;
+        let settings = [
+            ("separator", json!(options.separator)),
+            ("decimal", json!(options.decimal)),
+            ("encoding", json!(options.encoding)),
+            ("sheet", json!(options.sheet)),
+            ("skip-lines", json!(self.skip_lines)),
+            ("header", json!(options.header)),
+            ("row-names", json!(options.row_names)),
+            ("variables-in", json!(options.variables_in)),
+            ("missing", json!(options.missing)),
+            ("include", json!(options.include)),
+            ("exclude", json!(options.exclude)),
+        ];
+        Ok(settings.into_iter().filter(|(_, value)| !value.is_null() && *value != json!([])).collect())
     }
 
     /// A failure that names the input.

@@ -147,6 +147,36 @@ fn the_scalar_and_vector_kernels_agree() {
     }
 }
 
+#[test]
+fn folds_too_small_for_the_preparation_give_way_to_ebic() {
+    let (file, few) = (data("as-saved/clean.csv"), ["--exclude-rows", "12-40", "--remove-components", "2"]);
+    assert_eq!(glasso(&file, &few)["settings"]["select"], "ebic");
+    for method in [&["--select", "cv"], &["--method", "comggl2"]] {
+        Scratch::new().run([&["fit", &file][..], method, &few].concat()).refused(&["--lambda"]);
+    }
+}
+
+#[test]
+fn a_graph_that_allows_fewer_communities_says_so() {
+    let result = glasso(&data("as-saved/clean.csv"), &["--lambda", "0.99", "--k", "3"]);
+    assert!(result["k"] == 1 && warning(&result, "fewer-communities").is_some());
+}
+
+#[test]
+fn the_fit_is_kept_when_no_resample_has_a_solution() {
+    let flags = ["--lambda", "0", "--exclude-rows", "10-40", "--bootstrap", "5"];
+    let result = glasso(&data("as-saved/clean.csv"), &flags);
+    assert!(edge_pairs(&result).len() == 28 && warning(&result, "failed-resamples").is_some());
+}
+
+#[test]
+fn reading_flags_are_among_the_settings() {
+    let flags = ["--lambda", "0.3", "--missing", "-999", "--exclude", "v01", "--variables-in", "columns"];
+    let settings = &glasso(&data("hard/one-bad-row.csv"), &flags)["settings"];
+    assert_eq!((strings(&settings["missing"]), strings(&settings["exclude"])), (vec!["-999"], vec!["v01"]));
+    assert!(settings["variables-in"] == "columns" && settings.get("include").is_none());
+}
+
 mod real_data {
     use super::*;
 

@@ -83,9 +83,9 @@ pub(super) fn rows_to_fold(input: &Input, folds: usize) -> Result<Sample<'_>, Fa
         None => {
             Err(Failure::usage(format!("{need} the rows and not their matrix; give --lambda, or the data")))
         }
-        Some(sample) if sample.rows() < 2 * folds => Err(Failure::usage(format!(
+        Some(sample) if sample.rows() < input.rows_for_folds(folds) => Err(Failure::usage(format!(
             "{need} {} rows, and there are {}; give --lambda",
-            2 * folds,
+            input.rows_for_folds(folds),
             sample.rows()
         ))),
         Some(sample) => Ok(sample),

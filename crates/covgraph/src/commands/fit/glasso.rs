@@ -65,11 +65,19 @@ pub(super) fn run(model: &Model, input: &Input, context: &Context) -> Result<(Do
     let communities = context.timed("communities", || spectral.fit(&fit.graph()))?;
     document.set_communities(communities.partition());
     document.set("k", communities.partition().k());
-    let how_many = if model.k.is_some() { "as many as given" } else { "counted by the Bethe Hessian" };
+    let is_as_asked = document.check_asked_k(model.k);
+    let how_many = match model.k {
+        None => "counted by the Bethe Hessian",
+        Some(_) if is_as_asked => "as many as given",
+        Some(_) => "as many as it allows",
+    };
     document.say("Grouped by", format!("spectral clustering of the graph; {how_many}"));
     if !communities.unplaced().is_empty() {
-        let place =
-            if model.k.is_some() { "put in the largest community" } else { "put together in one group" };
+        let place = if model.k.is_some() && is_as_asked {
+            "put in the largest community"
+        } else {
+            "put together in one group"
+        };
         let message = format!(
             "{} without an edge or in a very small piece of the graph, and so {place}",
             count(communities.unplaced().len(), "variable")
@@ -120,12 +128,18 @@ fn select(
     document: &mut Document,
 ) -> Result<GlassoFit, Failure> {
     let sample = input.sample();
-    // Five folds need two rows each.
-    let can_fold = sample.is_some_and(|sample| sample.rows() >= 10) && model.ebic_gamma.is_none();
+    let needed = input.rows_for_folds(GlassoSelection::new(Criterion::CrossValidation).folds);
+    let can_fold = sample.is_some_and(|sample| sample.rows() >= needed) && model.ebic_gamma.is_none();
     let select = model.select.unwrap_or(if can_fold { Select::Cv } else { Select::Ebic });
     if select != Select::Ebic && sample.is_none() {
         let remedy = "give the data, or --select ebic with --n, or --lambda";
         return Err(Failure::usage(format!("this --select resamples rows, and a matrix has none; {remedy}")));
+    }
+    if select == Select::Cv && !can_fold {
+        let rows = count(needed, "row");
+        return Err(Failure::usage(format!(
+            "cross-validation needs {rows} here; give --select ebic, or --lambda"
+        )));
     }
     let (criterion, name, measure) = match select {
         Select::Cv => (Criterion::CrossValidation, "cross-validation", "Held-out loss"),

@@ -2,7 +2,7 @@
 
 use clustering::Partition;
 use graph_est::Bootstrap;
-use linalg_core::Sample;
+use linalg_core::{Error, Sample};
 
 use super::Refit;
 use crate::context::Context;
@@ -24,7 +24,16 @@ pub(super) fn add(
     bootstrap.seed = context.seed();
     let (partition, progress) = (Partition::from(labels.clone()), context.progress("Resampling"));
     let resample = || bootstrap.fit_observed(sample, edges.graph(), &partition, refit, &progress);
-    let fit = context.timed("bootstrap", resample).named(&document.variables)?;
+    let fit = match context.timed("bootstrap", resample) {
+        Err(Error::NoSolution { reason }) => {
+            document.warn(
+                "failed-resamples",
+                format!("no resample had a solution, so stability is unknown: {reason}"),
+            );
+            return Ok(());
+        }
+        result => result.named(&document.variables)?,
+    };
     edges.put(EdgeField::Frequency, fit.edges().iter().map(|edge| edge.frequency).collect());
     edges.put(EdgeField::Lower, fit.edges().iter().map(|edge| edge.lower).collect());
     edges.put(EdgeField::Upper, fit.edges().iter().map(|edge| edge.upper).collect());
