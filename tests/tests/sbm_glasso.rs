@@ -85,6 +85,14 @@ fn data_without_communities_get_one() {
 }
 
 #[test]
+fn one_factor_is_divided_neither_by_its_loadings_nor_by_very_few_rows() {
+    for (p, n) in [(12, 1000), (120, 10)] {
+        let divided = (1..=20).filter(|&seed| fit(factors(&[p], n, seed).data()).partition().k() > 1).count();
+        assert!(divided <= 1, "{divided} of 20 at p = {p}, n = {n}");
+    }
+}
+
+#[test]
 fn unrelated_variables_are_set_apart_and_form_no_communities() {
     let (signal, noise) = (factors(&[6, 6], 400, 1), normal_matrix(&mut stream(1, 9), 400, 60));
     let data =

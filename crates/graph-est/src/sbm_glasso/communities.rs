@@ -6,7 +6,7 @@ use linalg_core::internal::select;
 use linalg_core::{Error, Graph, Observer};
 
 use super::search::Count;
-use super::{SbmGlasso, modular, planted, related};
+use super::{SbmGlasso, factors, modular, planted, related};
 
 /// Real communities have groups within them, which always explain a little more. The modules are kept unless the
 /// planted partition has this many times their evidence.
@@ -122,12 +122,14 @@ pub(super) fn find(
     // fewer rows there are for each variable, or for each of its neighbours.
     let size = variables.len() as f64;
     let neighbours = 2.0 * sparse.edge_count() as f64 / p as f64;
-    let margins = [size / n, 0.2 * (neighbours * size.ln() / n).sqrt()];
+    let margins = [size / n, 0.2 * (neighbours * size.ln() / n).sqrt() + size / (n * n)];
     let [planted, modules] = [(planted, margins[0]), (modules, margins[1])]
         .map(|(found, margin)| Candidate { log_evidence: found.log_evidence - size * margin, ..found });
     let to_beat = modules.log_evidence.max(PREFERENCE_FOR_MODULES * modules.log_evidence);
     let found = if planted.log_evidence > to_beat { planted } else { modules };
-    if options.k.is_none() && (found.log_evidence < LEAST_ODDS.ln() || found.partition.k() == 1) {
+    if options.k.is_none()
+        && (found.log_evidence < LEAST_ODDS.ln() || factors::are_one(correlation.as_ref(), &found.partition))
+    {
         return Ok(undivided());
     }
     Ok(Communities { is_noise, ..Communities::new(&found, variables, p, related.rest_is_unrelated) })

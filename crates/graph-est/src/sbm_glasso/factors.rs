@@ -13,6 +13,14 @@ const ALIKE: f64 = 0.75;
 /// and two parts of a group are two below this.
 const UNLIKE: f64 = 0.25;
 
+/// Factors that correlate this strongly are one, whatever the background.
+const IDENTICAL: f64 = 0.95;
+
+/// Whether the groups only sort one factor's variables, by the size of their loadings or by chance.
+pub(super) fn are_one(correlation: MatRef<'_, f64>, partition: &Partition) -> bool {
+    factor_correlations(correlation, partition).iter().all(|&r| r >= IDENTICAL)
+}
+
 /// Judges whether two groups measure one thing, by the correlation of their common factors.
 pub(super) struct Factors<'a> {
     correlation: MatRef<'a, f64>,
@@ -22,9 +30,7 @@ pub(super) struct Factors<'a> {
 
 impl<'a> Factors<'a> {
     pub fn new(correlation: MatRef<'a, f64>, modules: &Partition) -> Self {
-        let (sums, sizes) = (block_sums(modules, |a, b| correlation[(a, b)].abs()), modules.sizes());
-        let mut all: Vec<f64> =
-            pairs(modules.k()).filter_map(|(x, y)| factor_correlation(&sums, &sizes, x, y)).collect();
+        let mut all = factor_correlations(correlation, modules);
         all.sort_by(f64::total_cmp);
         Self { correlation, background: all.get(all.len() / 4).map_or(0.0, |quartile| quartile.min(0.99)) }
     }
@@ -69,6 +75,12 @@ impl<'a> Factors<'a> {
         }
         partition
     }
+}
+
+/// For each pair of groups with more than one variable.
+fn factor_correlations(correlation: MatRef<'_, f64>, partition: &Partition) -> Vec<f64> {
+    let (sums, sizes) = (block_sums(partition, |a, b| correlation[(a, b)].abs()), partition.sizes());
+    pairs(partition.k()).filter_map(|(x, y)| factor_correlation(&sums, &sizes, x, y)).collect()
 }
 
 /// The mean correlation between two groups over the geometric mean of those within: the heterotrait-monotrait ratio.
