@@ -122,7 +122,7 @@ pub(super) fn find(
     // fewer rows there are for each variable, or for each of its neighbours.
     let size = variables.len() as f64;
     let neighbours = 2.0 * sparse.edge_count() as f64 / p as f64;
-    let margins = [size / n, 0.2 * (neighbours * size.ln() / n).sqrt() + 2.0 * size / (n * n)];
+    let margins = [size / n, 0.2 * (neighbours * size.ln() / n).sqrt() + 3.0 * size / (n * n)];
     let [planted, modules] = [(planted, margins[0]), (modules, margins[1])]
         .map(|(found, margin)| Candidate { log_evidence: found.log_evidence - size * margin, ..found });
     let to_beat = modules.log_evidence.max(PREFERENCE_FOR_MODULES * modules.log_evidence);
