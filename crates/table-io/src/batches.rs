@@ -1,4 +1,5 @@
-//! Reads a long file on several threads: one splits the next rows while the others read the numbers of the last.
+//! Reads a long file on several threads. While one batch of rows is split, the numbers of the last are read, and
+//! the one before that is stored.
 
 use rayon::prelude::*;
 
@@ -16,6 +17,10 @@ struct Batch {
 }
 
 impl Batch {
+    fn rows(&mut self) -> &mut [Record] {
+        &mut self.records[..self.len]
+    }
+
     /// Returns whether there may be more. The rows before an error stay, since an error in them comes first.
     fn fill(&mut self, source: &mut dyn Records) -> Result<bool, Error> {
         let mut bytes = 0;
@@ -47,21 +52,18 @@ pub(crate) fn visit_all(
         }
         return Ok(());
     }
-    let (mut current, mut next) = (Batch::default(), Batch::default());
-    let mut more = current.fill(source);
+    let [mut read, mut split, mut next]: [Batch; 3] = Default::default();
+    let mut more = split.fill(source);
     while matches!(more, Ok(true)) {
         let mut visited = Ok(());
         rayon::in_place_scope(|scope| {
-            scope.spawn(|_| {
-                let records = &mut current.records[..current.len];
-                records.par_iter_mut().for_each(|record| record.read_ahead(mark));
-                visited = records.iter().try_for_each(&mut visit);
-            });
+            scope.spawn(|_| visited = read.rows().iter().try_for_each(&mut visit));
+            scope.spawn(|_| split.rows().par_iter_mut().for_each(|record| record.read_ahead(mark)));
             more = next.fill(source);
         });
         visited?;
-        std::mem::swap(&mut current, &mut next);
+        (read, split, next) = (split, next, read);
     }
-    current.records[..current.len].iter().try_for_each(visit)?;
+    read.rows().iter().chain(split.rows().iter()).try_for_each(visit)?;
     more.map(|_| ())
 }

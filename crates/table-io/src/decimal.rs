@@ -7,6 +7,7 @@ use std::ops::Range;
 const ONES: u64 = u64::MAX / 0xff;
 const LONGEST: usize = 17;
 const POWERS: [f64; 9] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8];
+const WHOLE_POWERS: [u64; 9] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
 
 /// Reads cells of `line` into `values` for as long as they are plain decimals, and returns how many were.
 pub(crate) fn read_decimals(
@@ -37,7 +38,7 @@ fn short_decimal(line: &[u8], cell: Range<usize>, mark: Option<u8>) -> Option<f6
     }
     let whole = value(digits(front) << (64 - 8 * length));
     let size = if start + length == cell.end {
-        whole
+        exact(whole)
     } else {
         let decimals = cell.end.wrapping_sub(start + length + 1);
         if !(1..=8).contains(&decimals) || Some(front[length]) != mark {
@@ -48,7 +49,7 @@ fn short_decimal(line: &[u8], cell: Range<usize>, mark: Option<u8>) -> Option<f6
             return None;
         }
         // With at most 15 digits all but the division is exact, so the result is correctly rounded.
-        (whole * POWERS[decimals] + value(back)) / POWERS[decimals]
+        exact(whole * WHOLE_POWERS[decimals] + value(back)) / POWERS[decimals]
     };
     Some(signed(size, is_negative))
 }
@@ -62,6 +63,12 @@ fn any_decimal(cell: &[u8], mark: Option<u8>) -> Option<f64> {
         return None;
     }
     Some(signed(fast_float2::parse(unsigned).ok()?, is_negative))
+}
+
+/// A whole number below 2⁵². The processor's own conversion would wait for the last number's division.
+fn exact(whole: u64) -> f64 {
+    const SHIFT: f64 = (1_u64 << 52) as f64;
+    f64::from_bits(SHIFT.to_bits() | whole) - SHIFT
 }
 
 fn signed(size: f64, is_negative: bool) -> f64 {
@@ -79,8 +86,8 @@ fn non_digits(digits: u64) -> u64 {
 }
 
 /// Joins neighbours into twos, then fours, then all eight.
-fn value(digits: u64) -> f64 {
+fn value(digits: u64) -> u64 {
     let twos = (digits.wrapping_mul(1 + (10 << 8)) >> 8) & 0x00ff_00ff_00ff_00ff;
     let fours = (twos.wrapping_mul(1 + (100 << 16)) >> 16) & 0x0000_ffff_0000_ffff;
-    f64::from((fours.wrapping_mul(1 + (10_000 << 32)) >> 32) as u32)
+    fours.wrapping_mul(1 + (10_000 << 32)) >> 32
 }

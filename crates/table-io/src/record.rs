@@ -217,10 +217,13 @@ impl<'a> Marks<'a> {
     fn load(&mut self, block: usize) {
         // Multiplying by this gathers the lowest bit of each of eight bytes in the top byte.
         const GATHER: u64 = 0x0102_0408_1020_4080;
-        let mut hits = [0; 64];
-        for (hit, byte) in hits.iter_mut().zip(&self.bytes[block * 64..]) {
-            *hit = u8::from(*byte == self.marks[0]) | u8::from(*byte == self.marks[1]);
-        }
+        let rest = &self.bytes[block * 64..];
+        // No separator is a zero byte, so the last block can be filled up with them.
+        let bytes: [u8; 64] = rest
+            .first_chunk()
+            .copied()
+            .unwrap_or_else(|| std::array::from_fn(|at| rest.get(at).map_or(0, |&b| b)));
+        let hits = bytes.map(|byte| u8::from(byte == self.marks[0]) | u8::from(byte == self.marks[1]));
         let words = hits.as_chunks::<8>().0.iter().rev();
         self.found =
             words.fold(0, |found, word| found << 8 | u64::from_le_bytes(*word).wrapping_mul(GATHER) >> 56);
