@@ -124,7 +124,8 @@ impl OneStep {
     }
 
     /// Tests every pair of nodes from the covariance of `n` rows. There is nothing to cross-validate on, so
-    /// a penalty that is not given follows [`PenaltyRule::Unpenalized`] or [`PenaltyRule::Rate`].
+    /// a penalty that is not given follows [`Unpenalized`](crate::PenaltyRule::Unpenalized) or
+    /// [`Rate`](crate::PenaltyRule::Rate).
     pub fn fit_covariance(
         &self,
         covariance: MatRef<'_, f64>,

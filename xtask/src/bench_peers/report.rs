@@ -48,7 +48,9 @@ impl Report {
     }
 
     pub fn markdown(&self) -> String {
-        let mut text = String::from("# covgraph beside its peers\n\nWritten by `cargo xtask bench-peers`. ");
+        let mut text = String::from(
+            "# covgraph beside its peers\n\nWritten by one run of `cargo xtask bench-peers`; [development.md](development.md#benchmarks) has the rules. ",
+        );
         let verdicts: Vec<bool> =
             self.sections.iter().flat_map(|section| &section.rows).filter_map(Row::is_met).collect();
         if self.quick {

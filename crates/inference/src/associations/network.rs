@@ -46,7 +46,8 @@ pub enum NegativeEdges {
     Ignore,
 }
 
-/// A network of marginal associations. Each variable fits a [`LaplacePrior`] to its z-scores with all
+/// A network of marginal associations.
+/// Each variable fits a [`LaplacePrior`](crate::LaplacePrior) to its z-scores with all
 /// others, and a pair is an edge if its `|z|` passes both variables' thresholds.
 ///
 /// Memory grows with the table and the edges, not with the pairs. Long rows are fitted from a histogram,
