@@ -75,12 +75,11 @@ impl Account {
 /// Reads and checks the input. No p × p matrix is made until one is asked for.
 pub fn load(args: &InputArgs, defaults: Defaults) -> Result<Input, Failure> {
     memory::set_limit(args.max_memory);
-    let mut input = match args.input_kind.unwrap_or(InputKind::Data) {
+    let input = match args.input_kind.unwrap_or(InputKind::Data) {
         InputKind::Data => observations::load(args, defaults),
         kind => matrix::load(args, kind, defaults),
     }?;
     require_two_variables(args, input.names.len(), &input.account)?;
-    input.account.settings.extend(args.reading_settings()?);
     Ok(input)
 }
 

@@ -199,7 +199,8 @@ impl InputArgs {
         preparation
     }
 
-    pub(super) fn read_options(&self) -> Result<ReadOptions, Failure> {
+    /// Also records them, since a list from `@FILE` may be a pipe that can be read only once.
+    pub(super) fn read_options(&self, account: &mut super::Account) -> Result<ReadOptions, Failure> {
         let mut options = super::lists::plain_options();
         options.separator = self.separator.map(Into::into);
         options.decimal = self.decimal.map(Into::into);
@@ -212,12 +213,12 @@ impl InputArgs {
         options.missing = self.missing.clone();
         options.include = expand_files(&self.include)?;
         options.exclude = expand_files(&self.exclude)?;
+        account.settings.extend(self.reading_settings(&options));
         Ok(options)
     }
 
     /// The reading flags that were given, under their names. Lists from files are spelled out.
-    pub(super) fn reading_settings(&self) -> Result<Vec<(&'static str, serde_json::Value)>, Failure> {
-        let options = self.read_options()?;
+    fn reading_settings(&self, options: &ReadOptions) -> Vec<(&'static str, serde_json::Value)> {
         let settings = [
             ("separator", json!(options.separator)),
             ("decimal", json!(options.decimal)),
@@ -231,7 +232,7 @@ impl InputArgs {
             ("include", json!(options.include)),
             ("exclude", json!(options.exclude)),
         ];
-        Ok(settings.into_iter().filter(|(_, value)| !value.is_null() && *value != json!([])).collect())
+        settings.into_iter().filter(|(_, value)| !value.is_null() && *value != json!([])).collect()
     }
 
     /// A failure that names the input.

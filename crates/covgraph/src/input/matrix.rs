@@ -14,8 +14,8 @@ const ROUNDING: f64 = 1e-4;
 
 pub(super) fn load(args: &InputArgs, kind: InputKind, defaults: Defaults) -> Result<Input, Failure> {
     refuse_other_flags(args, kind, defaults)?;
-    let matrix = table_io::read_matrix(args.input.as_path().into(), &args.read_options()?)?;
     let mut account = Account::default();
+    let matrix = table_io::read_matrix(args.input.as_path().into(), &args.read_options(&mut account)?)?;
     account.add_notes(matrix.format(), matrix.notes());
     let mut names = matrix.names().to_vec();
     let mut values = matrix.into_values();

@@ -108,7 +108,7 @@ fn measure_name(preparation: &Preparation) -> String {
 
 impl Part {
     fn read(args: &InputArgs, account: &mut Account) -> Result<Self, Failure> {
-        let table = table_io::read_table(args.input.as_path().into(), &args.read_options()?)?;
+        let table = table_io::read_table(args.input.as_path().into(), &args.read_options(account)?)?;
         account.add_notes(table.format(), table.notes());
         let text = table.text_columns().iter();
         account

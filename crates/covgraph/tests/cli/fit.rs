@@ -177,6 +177,15 @@ fn reading_flags_are_among_the_settings() {
     assert!(settings["variables-in"] == "columns" && settings.get("include").is_none());
 }
 
+#[test]
+#[cfg(unix)]
+fn a_list_of_variables_from_a_pipe_is_used_and_recorded() {
+    let call = ["fit", &data("as-saved/clean.csv"), "--include", "@/dev/stdin", "--json"];
+    let result = Scratch::new().run_with_stdin(call, "a1\na2\na3\n").success().json();
+    assert_eq!(strings(&result["variables"]), ["a1", "a2", "a3"]);
+    assert_eq!(result["settings"]["include"], result["variables"]);
+}
+
 mod real_data {
     use super::*;
 
