@@ -154,12 +154,10 @@ impl Document {
     }
 
     /// Warns if there are fewer communities than were asked for, and returns whether there are enough.
-    pub fn check_asked_k(&mut self, asked: Option<usize>) -> bool {
+    /// `limit` says what stands in the way, such as "the graph allows".
+    pub fn check_asked_k(&mut self, asked: Option<usize>, limit: &str) -> bool {
         let Some((asked, k)) = asked.zip(self.k).filter(|(asked, k)| k < asked) else { return true };
-        self.warn(
-            "fewer-communities",
-            format!("{asked} communities were asked for, but the graph allows only {k}"),
-        );
+        self.warn("fewer-communities", format!("{asked} communities were asked for, but {limit} only {k}"));
         false
     }
 

@@ -108,7 +108,7 @@ pub fn run(args: &Args, context: &Context) -> Result<Document, Failure> {
     }
     document.set("k", partition.k());
     document.set_communities(&partition);
-    document.check_asked_k(args.k);
+    document.check_asked_k(args.k, "the graph allows");
     describe_edges(args, &graph, &partition, &mut document);
     document.set_graph(graph);
     Ok(document)

@@ -100,6 +100,9 @@ enum Select {
     Stars,
 }
 
+/// A resample is solved no more exactly than this.
+const RESAMPLE_TOLERANCE: f64 = 1e-4;
+
 /// Fits a resample with the tuning of the reported fit.
 type Refit = Box<dyn Fn(&Dependence) -> Result<(Graph, Partition), Error> + Sync>;
 
@@ -136,6 +139,17 @@ impl Method {
 }
 
 impl Model {
+    /// Replaces a solver's limits by those that were given.
+    fn apply_limits(&self, tolerance: &mut f64, max_iterations: &mut usize) {
+        *tolerance = self.tolerance.unwrap_or(*tolerance);
+        *max_iterations = self.max_iterations.map_or(*max_iterations, |most| most as usize);
+    }
+
+    /// How many fits are in memory together: under the bootstrap, one for each thread.
+    fn fits_at_once(&self) -> f64 {
+        if self.bootstrap.is_some() { rayon::current_num_threads() as f64 } else { 1.0 }
+    }
+
     /// The method, once no flag is left that it would ignore.
     fn resolve_method(&self) -> Result<Method, Failure> {
         use Method::{ClusterGlasso, Comggl1, Comggl2, Glasso};

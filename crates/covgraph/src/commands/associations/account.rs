@@ -143,10 +143,7 @@ pub(super) fn of_communities(
         document
             .warn("isolated-variables", format!("{unplaced} with too few {edges} to place, put in {place}"));
     }
-    if let Some(asked) = spectral.k.filter(|&asked| rule.is_none() && k < asked) {
-        let message = format!("{asked} communities were asked for, but the {edges} allow only {k}");
-        document.warn("fewer-communities", message);
-    }
+    document.check_asked_k(spectral.k.filter(|_| rule.is_none()), &format!("the {edges} allow"));
     let most = spectral.count.max_k;
     if rule.is_some() && k >= most {
         let message =

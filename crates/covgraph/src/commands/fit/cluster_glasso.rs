@@ -3,7 +3,7 @@
 use graph_est::{ClusterGlasso, ClusterGlassoCv, ClusterGlassoFit};
 
 use super::comggl::{check_grid_end, rows_to_fold};
-use super::{Method, Model, Refit};
+use super::{Method, Model, RESAMPLE_TOLERANCE, Refit};
 use crate::context::Context;
 use crate::document::{Curve, Document};
 use crate::failure::{Failure, Named};
@@ -27,9 +27,8 @@ pub(super) enum Linkage {
 }
 
 pub(super) fn run(model: &Model, input: &Input, context: &Context) -> Result<(Document, Refit), Failure> {
-    let at_once = if model.bootstrap.is_some() { rayon::current_num_threads() as f64 } else { 1.0 };
     let tuning = if model.lambda.is_some() { 0.0 } else { MATRICES_TO_TUNE };
-    input.require_matrices(f64::max(MATRICES * at_once, tuning), "the cluster glasso")?;
+    input.require_matrices(f64::max(MATRICES * model.fits_at_once(), tuning), "the cluster glasso")?;
     let mut options = options(model, context);
     let mut document = input.start_document("fit", Method::ClusterGlasso.name());
     let fit = if let Some(lambda) = model.lambda {
@@ -57,7 +56,7 @@ pub(super) fn run(model: &Model, input: &Input, context: &Context) -> Result<(Do
     document.show_matrix(input.matrix()?);
 
     options.k = Some(fit.partition().k());
-    options.glasso.tolerance = options.glasso.tolerance.max(1e-4);
+    options.glasso.tolerance = options.glasso.tolerance.max(RESAMPLE_TOLERANCE);
     let refit: Refit = Box::new(move |dependence| {
         options.fit(dependence.matrix()).map(|fit| (fit.graph(), fit.partition().clone()))
     });
@@ -73,8 +72,7 @@ fn options(model: &Model, context: &Context) -> ClusterGlasso {
         Some(Linkage::Complete) => clustering::Linkage::Complete,
     };
     let glasso = &mut options.glasso;
-    glasso.tolerance = model.tolerance.unwrap_or(glasso.tolerance);
-    glasso.max_iterations = model.max_iterations.map_or(glasso.max_iterations, |most| most as usize);
+    model.apply_limits(&mut glasso.tolerance, &mut glasso.max_iterations);
     options
 }
 

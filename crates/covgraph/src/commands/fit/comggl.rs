@@ -3,7 +3,7 @@
 use graph_est::{Comggl, ComgglCv, ComgglCvFit, ComgglFit, ComgglSolver, ComgglVariant};
 use linalg_core::Sample;
 
-use super::{Method, Model, Refit};
+use super::{Method, Model, RESAMPLE_TOLERANCE, Refit};
 use crate::context::Context;
 use crate::document::{Curve, Document};
 use crate::failure::{Failure, Named};
@@ -30,9 +30,8 @@ pub(super) fn run(
     input: &Input,
     context: &Context,
 ) -> Result<(Document, Refit), Failure> {
-    let at_once = if model.bootstrap.is_some() { rayon::current_num_threads() as f64 } else { 1.0 };
     let tuning = if model.lambda.is_some() { 0.0 } else { MATRICES_TO_TUNE };
-    input.require_matrices(f64::max(MATRICES * at_once, tuning), "ComGGL")?;
+    input.require_matrices(f64::max(MATRICES * model.fits_at_once(), tuning), "ComGGL")?;
     let mut options = options(method, model, context);
     options.recount_above = input.n().ok().map(|n| 2.0 / n.sqrt());
     let mut document = input.start_document("fit", method.name());
@@ -48,7 +47,7 @@ pub(super) fn run(
     record_fit(&options, &fit, &mut document);
     document.show_matrix(input.matrix()?);
 
-    options.tolerance = options.tolerance.max(1e-4);
+    options.tolerance = options.tolerance.max(RESAMPLE_TOLERANCE);
     options.membership_tolerance = options.membership_tolerance.max(1e-2);
     let refit: Refit = Box::new(move |dependence| {
         options.fit(dependence.matrix()).map(|fit| (fit.graph(), fit.partition().clone()))
@@ -67,8 +66,7 @@ fn options(method: Method, model: &Model, context: &Context) -> Comggl {
     if model.solver == Some(Solver::Admm) {
         options.solver = ComgglSolver::Admm;
     }
-    options.tolerance = model.tolerance.unwrap_or(options.tolerance);
-    options.max_iterations = model.max_iterations.map_or(options.max_iterations, |most| most as usize);
+    model.apply_limits(&mut options.tolerance, &mut options.max_iterations);
     options
 }
 

@@ -4,7 +4,7 @@ use clustering::Spectral;
 use graph_est::{Criterion, Glasso, GlassoFit, GlassoSelection, GlassoSelectionFit};
 use linalg_core::{Error, Sample};
 
-use super::{Method, Model, Refit, Select};
+use super::{Method, Model, RESAMPLE_TOLERANCE, Refit, Select};
 use crate::context::Context;
 use crate::document::{Curve, Document};
 use crate::failure::{Failure, Named};
@@ -21,8 +21,7 @@ const MATRICES: f64 = 3.5;
 pub(super) fn run(model: &Model, input: &Input, context: &Context) -> Result<(Document, Refit), Failure> {
     let mut glasso = Glasso::new(model.lambda.unwrap_or(0.0));
     glasso.penalize_diagonal = model.penalize_diagonal;
-    glasso.tolerance = model.tolerance.unwrap_or(glasso.tolerance);
-    glasso.max_iterations = model.max_iterations.map_or(glasso.max_iterations, |most| most as usize);
+    model.apply_limits(&mut glasso.tolerance, &mut glasso.max_iterations);
     let streams = |sample: &Sample<'_>| {
         model.lambda.is_some()
             && model.bootstrap.is_none()
@@ -65,7 +64,7 @@ pub(super) fn run(model: &Model, input: &Input, context: &Context) -> Result<(Do
     let communities = context.timed("communities", || spectral.fit(&fit.graph()))?;
     document.set_communities(communities.partition());
     document.set("k", communities.partition().k());
-    let is_as_asked = document.check_asked_k(model.k);
+    let is_as_asked = document.check_asked_k(model.k, "the graph allows");
     let how_many = match model.k {
         None => "counted by the Bethe Hessian",
         Some(_) if is_as_asked => "as many as given",
@@ -94,7 +93,7 @@ pub(super) fn run(model: &Model, input: &Input, context: &Context) -> Result<(Do
     }
 
     glasso.lambda = fit.lambda();
-    glasso.tolerance = glasso.tolerance.max(1e-4);
+    glasso.tolerance = glasso.tolerance.max(RESAMPLE_TOLERANCE);
     let refit: Refit = Box::new(move |dependence| {
         let graph = glasso.fit(dependence.matrix())?.graph();
         let partition = spectral.fit(&graph)?.partition().clone();

@@ -2,7 +2,7 @@
 
 use graph_est::{SbmGlasso, SbmGlassoFit};
 
-use super::{Method, Model, Refit};
+use super::{Method, Model, RESAMPLE_TOLERANCE, Refit};
 use crate::context::Context;
 use crate::document::{Document, EdgeField};
 use crate::failure::{Failure, Named};
@@ -19,10 +19,8 @@ const FEW_VARIABLES: usize = 12;
 pub(super) fn run(model: &Model, input: &Input, context: &Context) -> Result<(Document, Refit), Failure> {
     let mut options = SbmGlasso::default();
     (options.k, options.lambda, options.seed) = (model.k, model.lambda, context.seed());
-    options.tolerance = model.tolerance.unwrap_or(options.tolerance);
-    options.max_iterations = model.max_iterations.map_or(options.max_iterations, |most| most as usize);
-    let at_once = if model.bootstrap.is_some() { rayon::current_num_threads() } else { 1 };
-    input.require_matrices(MATRICES * at_once as f64, "the SBM glasso")?;
+    model.apply_limits(&mut options.tolerance, &mut options.max_iterations);
+    input.require_matrices(MATRICES * model.fits_at_once(), "the SBM glasso")?;
 
     let (dependence, progress) =
         (input.dependence()?, context.progress("Fitting the graph and its communities"));
@@ -32,7 +30,7 @@ pub(super) fn run(model: &Model, input: &Input, context: &Context) -> Result<(Do
     describe(&mut document, &options, &fit);
     document.show_matrix(dependence.matrix());
 
-    options.tolerance = options.tolerance.max(1e-4);
+    options.tolerance = options.tolerance.max(RESAMPLE_TOLERANCE);
     let refit: Refit = Box::new(move |dependence| {
         let again = options.refit(&fit, dependence.matrix(), dependence.n())?;
         Ok((again.graph(), again.partition().clone()))
