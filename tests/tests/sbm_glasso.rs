@@ -69,6 +69,16 @@ fn factors_are_found_whether_many_and_small_or_of_unequal_size() {
 }
 
 #[test]
+fn a_handful_of_variables_is_divided_given_enough_rows() {
+    for sizes in [vec![3; 2], vec![4; 2], vec![3; 3]] {
+        for seed in 1..=10 {
+            let truth = factors(&sizes, 1000, seed);
+            assert_eq!(fit(truth.data()).partition().labels(), truth.labels(), "{sizes:?}, seed {seed}");
+        }
+    }
+}
+
+#[test]
 fn data_without_communities_get_one() {
     let mut divided = 0;
     for seed in 1..=10 {

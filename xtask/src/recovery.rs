@@ -208,6 +208,7 @@ fn factors(args: &Args) -> Result<String> {
         ("10 of 20", vec![20; 10], 100, None),
         ("5 of 5", vec![5; 5], 100, None),
         ("3 of 3", vec![3; 3], 300, None),
+        ("2 of 3", vec![3; 2], 300, None),
     ];
     let mut rows = Vec::new();
     for (name, sizes, n, target) in settings {

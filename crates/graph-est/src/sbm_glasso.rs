@@ -3,6 +3,7 @@
 mod communities;
 mod effects;
 mod evidence;
+mod factor_model;
 mod factors;
 mod modular;
 mod planted;

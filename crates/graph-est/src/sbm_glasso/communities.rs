@@ -5,6 +5,7 @@ use faer::{Mat, MatRef};
 use linalg_core::internal::select;
 use linalg_core::{Error, Graph, Observer};
 
+use super::factor_model::FactorModel;
 use super::search::Count;
 use super::{SbmGlasso, factors, modular, planted, related};
 
@@ -15,6 +16,7 @@ const PREFERENCE_FOR_MODULES: f64 = 1.5;
 const LEAST_ODDS: f64 = 3.0;
 
 /// A partition that one of the searches proposes.
+#[derive(Clone)]
 pub(super) struct Candidate {
     pub partition: Partition,
     /// A column for each variable, with a row for each community.
@@ -126,7 +128,17 @@ pub(super) fn find(
     let [planted, modules] = [(planted, margins[0]), (modules, margins[1])]
         .map(|(found, margin)| Candidate { log_evidence: found.log_evidence - size * margin, ..found });
     let to_beat = modules.log_evidence.max(PREFERENCE_FOR_MODULES * modules.log_evidence);
-    let found = if planted.log_evidence > to_beat { planted } else { modules };
+    let (mut found, other) =
+        if planted.log_evidence > to_beat { (planted, modules) } else { (modules, planted) };
+    if found.log_evidence < LEAST_ODDS.ln()
+        && let Some(model) = FactorModel::new(correlation.as_ref(), n)
+    {
+        let as_factors = |candidate: Candidate| {
+            let log_evidence = model.log_evidence(&candidate.partition)?;
+            Some(Candidate { log_evidence, ..candidate })
+        };
+        found = [found.clone(), other].into_iter().filter_map(as_factors).fold(found, Candidate::better);
+    }
     if options.k.is_none()
         && (found.log_evidence < LEAST_ODDS.ln() || factors::are_one(correlation.as_ref(), &found.partition))
     {
