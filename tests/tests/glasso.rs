@@ -98,6 +98,13 @@ fn a_component_swept_in_lanes_has_the_same_bits_on_any_threads_and_storage() {
 }
 
 #[test]
+fn the_change_to_double_precision_wastes_no_sweeps() {
+    let fit = |seed| Glasso::new(0.1).fit(random_correlation(seed, 300, 700).as_ref()).unwrap();
+    let sweeps: Vec<usize> = (1..=8).map(|seed| fit(seed).convergence().iterations()).collect();
+    assert!(sweeps.iter().sum::<usize>() < 8 * 38, "{sweeps:?}");
+}
+
+#[test]
 fn a_path_is_optimal_while_its_components_merge() {
     let s = random_correlation(6, 150, 160);
     let lambdas: Vec<f64> = (0..16).map(|step| 0.8 * 0.87_f64.powi(step)).collect();

@@ -103,6 +103,9 @@ struct Run<'a> {
     sweeps: usize,
     /// The largest change in the last sweep, which sets the accuracy of the next.
     change: f64,
+    /// The last sweep's squared steps, and whether lanes still help. Both outlast a change of precision.
+    squares: f64,
+    in_lanes: bool,
     overshoot: f64,
     /// The over-relaxation for the second sweep, from the fit before on a path.
     inherited: f64,
@@ -120,6 +123,8 @@ impl<'a> Run<'a> {
             careful: false,
             sweeps: 0,
             change,
+            squares: f64::INFINITY,
+            in_lanes: true,
             overshoot: 0.0,
             inherited: 0.0,
             amplification: 1.0,
@@ -150,26 +155,27 @@ impl<'a> Run<'a> {
         } else {
             50
         };
-        let (mut squares, mut least_squares, mut idle) = (f64::INFINITY, f64::INFINITY, 0);
-        let mut in_lanes = true;
+        let (mut least_squares, mut idle) = (f64::INFINITY, 0);
         loop {
             let pace = if self.careful { Pace::careful(self.change) } else { Pace::bold(self.change) };
             // Lanes may be why the steps have stopped shrinking.
-            in_lanes &= pace.in_lanes && idle < 2;
-            let Ok(change) = descent.sweep(Pace { overshoot: self.overshoot, in_lanes, ..pace }) else {
+            self.in_lanes &= pace.in_lanes && idle < 2;
+            let pace = Pace { overshoot: self.overshoot, in_lanes: self.in_lanes, ..pace };
+            let Ok(change) = descent.sweep(pace) else {
                 return Ok(Outcome::Broken);
             };
             self.sweeps += 1;
             self.change = change.largest;
+            let squares = change.squares;
+            let fall = squares / std::mem::replace(&mut self.squares, squares);
             // The more slowly the steps shrink, the more of the error is still in W.
-            let gauge = change.staleness * (12.0 * change.squares / squares).clamp(0.25, 1.5);
+            let gauge = change.staleness * (12.0 * fall).clamp(0.25, 1.5);
             let expected = gauge * self.amplification;
             report(self.observer, Progress::iteration("graphical lasso", self.sweeps, expected))?;
-            self.adapt_overshoot((change.squares / squares).sqrt());
+            self.adapt_overshoot(fall.sqrt());
             if self.sweeps == 1 {
                 self.overshoot = self.inherited;
             }
-            squares = change.squares;
             (least_squares, idle) =
                 if squares < least_squares { (squares, 0) } else { (least_squares, idle + 1) };
 
