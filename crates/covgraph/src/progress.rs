@@ -54,14 +54,14 @@ impl Visible {
 
     fn show(&self, progress: &Progress) {
         let mut stage = self.stage.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_new = *stage != (progress.stage, progress.total) || self.bar.position() == 0;
-        if *stage != (progress.stage, progress.total) {
+        let is_new = *stage != (progress.stage, progress.total);
+        if is_new {
             *stage = (progress.stage, progress.total);
             self.bar.set_length(progress.total.unwrap_or(0) as u64);
             self.bar.reset_eta();
         }
         // Before the first step ends there is no telling how long is left.
-        if is_new {
+        if is_new || self.bar.position() == 0 {
             self.bar.set_style(style(progress.total.filter(|_| progress.done > 0)));
         }
         self.bar.set_position(progress.done as u64);

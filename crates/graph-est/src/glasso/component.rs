@@ -165,9 +165,8 @@ impl<'a> Run<'a> {
                 return Ok(Outcome::Broken);
             };
             self.sweeps += 1;
-            self.change = change.largest;
-            let squares = change.squares;
-            let fall = squares / std::mem::replace(&mut self.squares, squares);
+            let fall = change.squares / self.squares;
+            (self.change, self.squares) = (change.largest, change.squares);
             // The more slowly the steps shrink, the more of the error is still in W.
             let gauge = change.staleness * (12.0 * fall).clamp(0.25, 1.5);
             let expected = gauge * self.amplification;
@@ -177,7 +176,7 @@ impl<'a> Run<'a> {
                 self.overshoot = self.inherited;
             }
             (least_squares, idle) =
-                if squares < least_squares { (squares, 0) } else { (least_squares, idle + 1) };
+                if self.squares < least_squares { (self.squares, 0) } else { (least_squares, idle + 1) };
 
             let exhausted = self.change < 40.0 * T::NOISE;
             let spent = self.sweeps >= options.max_iterations;

@@ -16,7 +16,6 @@ const PREFERENCE_FOR_MODULES: f64 = 1.5;
 const LEAST_ODDS: f64 = 3.0;
 
 /// A partition that one of the searches proposes.
-#[derive(Clone)]
 pub(super) struct Candidate {
     pub partition: Partition,
     /// A column for each variable, with a row for each community.
@@ -131,13 +130,12 @@ pub(super) fn find(
     let (mut found, other) =
         if planted.log_evidence > to_beat { (planted, modules) } else { (modules, planted) };
     if found.log_evidence < LEAST_ODDS.ln()
-        && let Some(model) = FactorModel::new(correlation.as_ref(), n)
+        && let Some(model) = FactorModel::new(&correlation, n)
     {
-        let as_factors = |candidate: Candidate| {
-            let log_evidence = model.log_evidence(&candidate.partition)?;
-            Some(Candidate { log_evidence, ..candidate })
-        };
-        found = [found.clone(), other].into_iter().filter_map(as_factors).fold(found, Candidate::better);
+        let as_factors = |partition| model.log_evidence(partition).unwrap_or(f64::NEG_INFINITY);
+        found.log_evidence = found.log_evidence.max(as_factors(&found.partition));
+        let log_evidence = as_factors(&other.partition);
+        found = found.better(Candidate { log_evidence, ..other });
     }
     if options.k.is_none()
         && (found.log_evidence < LEAST_ODDS.ln() || factors::are_one(correlation.as_ref(), &found.partition))

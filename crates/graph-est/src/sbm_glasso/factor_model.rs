@@ -4,7 +4,7 @@
 //! This evidence grows with the rows.
 
 use clustering::Partition;
-use faer::{Mat, MatRef};
+use faer::Mat;
 use linalg_core::internal::{Cholesky, axpy, multiply};
 
 use super::evidence::log_prior;
@@ -19,7 +19,7 @@ const TOLERANCE: f64 = 0.01;
 const MOST_STEPS: usize = 300;
 
 pub(super) struct FactorModel<'a> {
-    correlation: MatRef<'a, f64>,
+    correlation: &'a Mat<f64>,
     /// The rows that count towards χ², by Bartlett's correction.
     rows: f64,
     log_det: f64,
@@ -29,12 +29,12 @@ pub(super) struct FactorModel<'a> {
 
 impl<'a> FactorModel<'a> {
     /// None unless χ² applies: that takes twice as many rows as variables, and none that the others determine.
-    pub fn new(correlation: MatRef<'a, f64>, n: f64) -> Option<Self> {
+    pub fn new(correlation: &'a Mat<f64>, n: f64) -> Option<Self> {
         let p = correlation.ncols();
         if p < 4 || n < 2.0 * p as f64 {
             return None;
         }
-        let log_det = Cholesky::new(correlation).ok()?.log_det();
+        let log_det = Cholesky::new(correlation.as_ref()).ok()?.log_det();
         let rows = n - 1.0 - (2.0 * p as f64 + 5.0) / 6.0;
         let model = Self { correlation, rows, log_det, undivided: 0.0 };
         Some(Self { undivided: model.chi_square(&Partition::from(vec![0; p]))?, ..model })
@@ -77,7 +77,7 @@ struct Fit {
 
 impl Fit {
     /// Each factor starts as the most central variable of its group, which gives the loadings their signs.
-    fn start(correlation: MatRef<'_, f64>, partition: &Partition) -> Self {
+    fn start(correlation: &Mat<f64>, partition: &Partition) -> Self {
         let mut loadings = vec![0.0; partition.len()];
         for members in partition.groups() {
             let centrality = |a: usize| members.iter().map(|&b| correlation[(b, a)].powi(2)).sum::<f64>();
@@ -91,15 +91,14 @@ impl Fit {
     }
 
     /// Improves the fit, and returns `log det Σ + tr(Σ⁻¹ R) − p` as it was before. Takes time of order p².
-    fn step(&mut self, correlation: MatRef<'_, f64>, labels: &[usize]) -> Option<f64> {
+    fn step(&mut self, correlation: &Mat<f64>, labels: &[usize]) -> Option<f64> {
         let (p, k) = (labels.len(), self.factors.ncols());
         let prior = Cholesky::new(self.factors.as_ref()).ok()?;
         let (mut information, mut with_scores) = (prior.inverse(), Mat::zeros(p, k));
         let weights: Vec<f64> = self.loadings.iter().zip(&self.uniquenesses).map(|(x, y)| x / y).collect();
         for (a, &group) in labels.iter().enumerate() {
             information[(group, group)] += weights[a] * self.loadings[a];
-            let sums = with_scores.col_as_slice_mut(group).iter_mut();
-            sums.zip(correlation.col(a).iter()).for_each(|(sum, r)| *sum += weights[a] * r);
+            axpy(weights[a], correlation.col_as_slice(a), with_scores.col_as_slice_mut(group));
         }
         let information = Cholesky::from_owned(information).ok()?;
         let posterior = information.inverse();
@@ -147,13 +146,13 @@ mod tests {
         let mut correlation = two_factors();
         correlation[(0, 1)] += 0.15;
         correlation[(1, 0)] += 0.15;
-        let mut fit = Fit::start(correlation.as_ref(), &Partition::from(LABELS.to_vec()));
+        let mut fit = Fit::start(&correlation, &Partition::from(LABELS.to_vec()));
         let mut last = f64::INFINITY;
         for _ in 0..10 {
             let model = Cholesky::from_owned(implied(&fit)).unwrap();
             let ratio = multiply(model.inverse().as_ref(), correlation.as_ref());
             let direct = model.log_det() + (0..LABELS.len()).map(|a| ratio[(a, a)] - 1.0).sum::<f64>();
-            let found = fit.step(correlation.as_ref(), &LABELS).unwrap();
+            let found = fit.step(&correlation, &LABELS).unwrap();
             assert!((found - direct).abs() < 1e-10 && found < last, "{found}, {direct}, {last}");
             last = found;
         }
@@ -162,7 +161,7 @@ mod tests {
     #[test]
     fn only_the_true_groups_fit_and_have_evidence() {
         let correlation = two_factors();
-        let model = FactorModel::new(correlation.as_ref(), 1000.0).unwrap();
+        let model = FactorModel::new(&correlation, 1000.0).unwrap();
         let (truth, mixed) = (Partition::from(LABELS.to_vec()), Partition::from(vec![0, 0, 0, 1, 1, 1, 1]));
         assert!(model.chi_square(&truth).unwrap() < 0.1);
         assert!(model.log_evidence(&truth).unwrap() > 0.0);
