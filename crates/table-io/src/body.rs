@@ -1,17 +1,20 @@
 //! The rows of a table as they stream by: numbers in one grid, text on the side.
 
+use faer::Mat;
+
 use crate::batches::visit_all;
 use crate::cell::{Cell, CellReader};
+use crate::frame::{self, Cells};
 use crate::grid::Grid;
 use crate::layout::Layout;
 use crate::note::{counted, listed, quoted};
-use crate::record::{Record, Records};
+use crate::record::{Field, Form, Record, Records};
 use crate::{Error, Note, ReadOptions};
 
 pub(crate) struct Row {
     pub width: usize,
     pub line: usize,
-    /// The first cell as it was written, in case it is a name that looks like a number.
+    /// The first cell as it was written, in case it is a name that looks like a number. May be left blank.
     pub label: Box<str>,
 }
 
@@ -41,6 +44,46 @@ impl Body {
             numbers: vec![0; width],
             text_bytes: 0,
         }
+    }
+
+    pub fn of_columns(
+        frame: Vec<frame::Column>,
+        reader: &mut CellReader,
+        options: &ReadOptions,
+    ) -> Result<Self, Error> {
+        let (count, width) = (frame.first().map_or(0, |first| first.cells.len()), frame.len());
+        if count == 0 || frame.iter().any(|column| column.cells.len() != count) {
+            return Err(Error::input("there are no rows of data, or the columns differ in length"));
+        }
+        options.require_memory(count as f64 * (16.0 * width as f64 + 80.0))?;
+        let label = |row: usize| match &frame[0].cells {
+            Cells::Numbers(..) => Box::default(),
+            cells => cells.text(row).into(),
+        };
+        let rows = (0..count).map(|row| Row { width, line: row + 1, label: label(row) }).collect();
+        let (mut values, mut columns, mut numbers) =
+            (Mat::with_capacity(count, width), Vec::new(), Vec::new());
+        for (at, frame::Column { cells, .. }) in frame.into_iter().enumerate() {
+            let mut texts = Vec::new();
+            let mut text = |row: usize, text: &str| {
+                texts.extend((!text.trim().is_empty()).then(|| (row, text.trim().into())));
+                f64::NAN
+            };
+            values.resize_with(count, at + 1, |row, _| match &cells {
+                Cells::Numbers(values, _) if reader.is_missing(values[row]) => f64::NAN,
+                Cells::Numbers(values, _) => values[row],
+                Cells::Categories(cells) if options.missing.contains(&cells[row]) => f64::NAN,
+                Cells::Categories(cells) => text(row, &cells[row]),
+                Cells::Text(cells) => match reader.read(Field { text: &cells[row], form: Form::Quoted }) {
+                    Cell::Number(value) => value,
+                    Cell::Text => text(row, &cells[row]),
+                    _ => f64::NAN,
+                },
+            });
+            numbers.push(values.col_as_slice(at).iter().filter(|value| !value.is_nan()).count());
+            columns.push(Column { texts });
+        }
+        Ok(Self { values: Grid::of(values), rows, columns, numbers, text_bytes: 0 })
     }
 
     /// Reads rows of equal width, and passes over the comments, units and footnotes among them.
@@ -136,7 +179,9 @@ impl Body {
     /// Every cell of a column as text; blank where it is missing.
     pub fn labels(&self, column: usize, label_column: usize) -> Vec<String> {
         let label = |row: usize| match (self.text(row, column), self.value(row, column)) {
-            _ if column == label_column => self.rows[row].label.to_string(),
+            _ if column == label_column && !self.rows[row].label.is_empty() => {
+                self.rows[row].label.to_string()
+            }
             (Some(text), _) => text.to_owned(),
             (None, value) if value.is_nan() => String::new(),
             (None, value) => value.to_string(),

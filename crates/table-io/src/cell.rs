@@ -1,5 +1,7 @@
 //! What one cell holds: a number in any usual spelling, a missing value, or text.
 
+use faer::Mat;
+
 use crate::note::quoted;
 use crate::record::{Field, Form, Format, Record};
 use crate::{Decimal, Note, ReadOptions, Separator};
@@ -54,7 +56,13 @@ impl CellReader {
             presumed: if uses_semicolons { Decimal::Comma } else { Decimal::Point },
             doubtful: None,
             missing_words: options.missing.iter().map(|token| token.trim().to_owned()).collect(),
-            missing_numbers: options.missing.iter().filter_map(number).collect(),
+            // A code that has been through single precision is still that code.
+            missing_numbers: options
+                .missing
+                .iter()
+                .filter_map(number)
+                .flat_map(|x| [x, f64::from(x as f32)])
+                .collect(),
             spreadsheet_error: None,
         }
     }
@@ -67,9 +75,21 @@ impl CellReader {
             self.read_without_point(field.text)
         };
         match plain.map_or_else(|| self.read_unusual(field.text), Cell::Number) {
-            Cell::Number(value) if value.is_nan() || self.missing_numbers.contains(&value) => Cell::Missing,
+            Cell::Number(value) if self.is_missing(value) => Cell::Missing,
             cell => cell,
         }
+    }
+
+    #[inline]
+    pub fn is_missing(&self, value: f64) -> bool {
+        value.is_nan() || self.missing_numbers.contains(&value)
+    }
+
+    /// Puts NaN for the numbers that `options` declares as missing.
+    pub fn blank_out_missing(array: &mut Mat<f64>, options: &ReadOptions) {
+        let reader = Self::new(options, Format::Workbook, &[]);
+        let values = array.col_iter_mut().flat_map(|column| column.iter_mut());
+        values.filter(|value| reader.is_missing(**value)).for_each(|value| *value = f64::NAN);
     }
 
     /// Reads a row into `values`, with NaN where there is no number, and shows `other` each such cell.

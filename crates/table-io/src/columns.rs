@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::body::Body;
+use crate::categories::is_anchored;
 use crate::layout::Layout;
 use crate::note::{listed, quoted};
 use crate::record::Format;
@@ -50,7 +51,10 @@ pub(crate) fn role(
     let is_first = column == layout.first_column;
     let annotations =
         if let Format::Gct { annotation_columns, .. } = format { annotation_columns } else { 0 };
-    if texts > numbers || (format.has_variables_in_rows() && column <= annotations) {
+    if texts > numbers
+        || has_anchors(body, column)
+        || (format.has_variables_in_rows() && column <= annotations)
+    {
         return Role::Text;
     }
     if numbers == 0 && name.is_none_or(str::is_empty) {
@@ -65,6 +69,14 @@ pub(crate) fn role(
         return Role::Values;
     }
     index_role(body, column, name, is_first, orientation, options.keep_trends)
+}
+
+/// A rating scale with words at some of its points.
+fn has_anchors(body: &Body, column: usize) -> bool {
+    let texts = &body.columns[column].texts;
+    !texts.is_empty()
+        && texts.iter().all(|(_, text)| is_anchored(text))
+        && body.column(column).all(|value| value.is_nan() || (value.fract() == 0.0 && value.abs() <= 10.0))
 }
 
 fn index_role(

@@ -24,6 +24,10 @@ impl Grid {
         Self { settled, strip: Vec::new(), rows: 0, room: (expected_rows, width) }
     }
 
+    pub fn of(values: Mat<f64>) -> Self {
+        Self { rows: values.nrows(), room: values.shape(), settled: values, strip: Vec::new() }
+    }
+
     pub fn width(&self) -> usize {
         self.settled.ncols()
     }

@@ -1,8 +1,10 @@
 //! Where in a file the table starts: titles, the header and the first row.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
+use crate::categories::is_anchored;
 use crate::cell::{Cell, CellReader, looks_numeric};
+use crate::frame::Column;
 use crate::note::{counted, quoted};
 use crate::record::{Form, Format, Record, Records, most_frequent};
 use crate::{Error, Note, ReadOptions, Separator};
@@ -29,6 +31,8 @@ pub(crate) fn read_head(records: &mut dyn Records) -> Result<Vec<Record>, Error>
 pub(crate) struct Layout {
     /// A name for each column, blank where it has none.
     pub header: Option<Vec<String>>,
+    /// The question or description behind each name, where the file has them.
+    pub wording: Vec<String>,
     /// The first record of the head that belongs to the body.
     pub first_row: usize,
     /// The columns that hold numbers in the head.
@@ -55,6 +59,19 @@ struct Survey<'a> {
 }
 
 impl Layout {
+    pub fn of_columns(columns: &[Column]) -> Self {
+        Self {
+            header: Some(columns.iter().map(|column| column.name.trim().to_owned()).collect()),
+            wording: columns.iter().map(|column| column.wording.trim().to_owned()).collect(),
+            first_row: 0,
+            numeric: Vec::new(),
+            least_width: columns.len(),
+            width: columns.len(),
+            first_column: 0,
+            header_is_short: false,
+        }
+    }
+
     pub fn find(
         head: &[Record],
         format: Format,
@@ -81,6 +98,7 @@ impl Layout {
         let Survey { numeric, width, used_width, first_column, .. } = &survey;
         let mut layout = Self {
             header: None,
+            wording: Vec::new(),
             first_row,
             numeric: numeric.clone(),
             least_width: *used_width,
@@ -145,6 +163,16 @@ impl<'a> Survey<'a> {
         for (column, cell) in rows.iter().flat_map(|&row| cells[row].iter().enumerate()) {
             numbers[column] += usize::from(matches!(cell, Cell::Number(_)));
             texts[column] += usize::from(*cell == Cell::Text);
+        }
+        // The words of a rating scale recur, and must not make their rows look like headers or footnotes.
+        let mut anchors: HashMap<&str, usize> = HashMap::new();
+        for field in head.iter().flat_map(Record::fields).filter(|field| is_anchored(field.text)) {
+            *anchors.entry(field.text).or_default() += 1;
+        }
+        for (column, field) in rows.iter().flat_map(|&row| head[row].fields().enumerate()) {
+            if anchors.get(field.text).is_some_and(|&count| count > 1) {
+                numbers[column] = 0;
+            }
         }
         let first_filled = |&row: &usize| head[row].fields().position(|field| !field.is_blank());
         Self {

@@ -19,11 +19,13 @@
 
 mod batches;
 mod body;
+mod categories;
 mod cell;
 mod columns;
 mod decimal;
 mod dialect;
 mod error;
+mod frame;
 mod grid;
 mod layout;
 mod lines;
@@ -41,6 +43,7 @@ mod text;
 mod workbook;
 mod write;
 
+pub use categories::Categories;
 pub use error::Error;
 pub use faer;
 pub use lists::{EdgeList, Labels, Sets, read_edges, read_labels, read_names, read_sets};
@@ -55,6 +58,9 @@ pub use write::{Staged, csv_cell, stage};
 /// What only covgraph's own crates use. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::frame::{Cells, Column};
     pub use crate::lists::folded;
+    pub use crate::matrix::{matrix_of_array, matrix_of_columns};
     pub use crate::note::size;
+    pub use crate::table::{table_of_array, table_of_columns};
 }

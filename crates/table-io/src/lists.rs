@@ -5,13 +5,12 @@ mod labels;
 mod sets;
 mod spelling;
 
-use std::collections::HashMap;
-
 pub use edges::{EdgeList, read_edges};
 pub use labels::{Labels, read_labels};
 pub use sets::{Sets, read_sets};
 pub use spelling::folded;
 
+use crate::categories::Numbering;
 use crate::columns::{is_one_of, words};
 use crate::note::counted;
 use crate::record::{Format, Record, most_frequent};
@@ -138,23 +137,5 @@ impl Columns {
         let member_column = members.or(other_than(groups))?;
         let group_column = groups.or(other_than(Some(member_column)))?;
         Some((member_column, group_column, members.or(groups).is_some() || self.has_blank_corner))
-    }
-}
-
-/// Numbers names by first appearance.
-#[derive(Default)]
-struct Numbering {
-    numbers: HashMap<String, usize>,
-    names: Vec<String>,
-}
-
-impl Numbering {
-    fn number(&mut self, name: &str) -> usize {
-        if let Some(&number) = self.numbers.get(name) {
-            return number;
-        }
-        self.numbers.insert(name.to_owned(), self.names.len());
-        self.names.push(name.to_owned());
-        self.names.len() - 1
     }
 }

@@ -4,7 +4,9 @@ mod cells;
 
 use faer::{Mat, MatRef};
 
+use crate::cell::CellReader;
 use crate::columns::make_unique;
+use crate::frame::Column;
 use crate::note::{counted, quoted};
 use crate::selection::selected;
 use crate::source::{Content, Expect};
@@ -51,24 +53,28 @@ impl Matrix {
 
 /// Reads a symmetric matrix. One triangle may be blank, missing, zero or left off; so may the diagonal.
 pub fn read_matrix(source: Source<'_>, options: &ReadOptions) -> Result<Matrix, Error> {
-    source.read(options, Expect::Numbers, |content, mut notes| {
-        let ((values, mut names), format) = match content {
-            Content::Npy(stream) => {
-                let values = npy::read(stream, options)?;
-                require_square(values.nrows(), values.ncols())?;
-                let names = vec![String::new(); values.ncols()];
-                ((values, names), "npy array".to_owned())
-            }
-            Content::Records(mut records) => {
-                (cells::read(records.as_mut(), options, &mut notes)?, records.format().name())
-            }
-        };
-        make_unique(&mut names, &mut notes);
-        let mut matrix = Matrix { values, names, format, notes };
-        matrix.keep(&selected(options, &matrix.names)?);
-        matrix.symmetrize()?;
-        Ok(matrix)
+    source.read(options, Expect::Numbers, |content, mut notes| match content {
+        Content::Npy(stream) => matrix_of_array(npy::read(stream, options)?, "npy array", options),
+        Content::Records(mut records) => {
+            let (values, names) = cells::read(records.as_mut(), options, &mut notes)?;
+            Matrix { values, names, format: records.format().name(), notes }.finish(options)
+        }
     })
+}
+
+/// The matrix of an array without names.
+pub fn matrix_of_array(mut values: Mat<f64>, format: &str, options: &ReadOptions) -> Result<Matrix, Error> {
+    require_square(values.nrows(), values.ncols())?;
+    CellReader::blank_out_missing(&mut values, options);
+    let names = vec![String::new(); values.ncols()];
+    Matrix { values, names, format: format.to_owned(), notes: Vec::new() }.finish(options)
+}
+
+/// The matrix that a file with these columns would give. Row names are a first column without a name.
+pub fn matrix_of_columns(columns: Vec<Column>, format: &str, options: &ReadOptions) -> Result<Matrix, Error> {
+    let mut notes = Vec::new();
+    let (values, names) = cells::of_columns(columns, options, &mut notes)?;
+    Matrix { values, names, format: format.to_owned(), notes }.finish(options)
 }
 
 fn require_square(rows: usize, columns: usize) -> Result<(), Error> {
@@ -84,6 +90,13 @@ fn require_square(rows: usize, columns: usize) -> Result<(), Error> {
 }
 
 impl Matrix {
+    fn finish(mut self, options: &ReadOptions) -> Result<Self, Error> {
+        make_unique(&mut self.names, &mut self.notes);
+        self.keep(&selected(options, &self.names)?);
+        self.symmetrize()?;
+        Ok(self)
+    }
+
     fn keep(&mut self, is_kept: &[bool]) {
         let kept: Vec<usize> = (0..is_kept.len()).filter(|&a| is_kept[a]).collect();
         if kept.len() < is_kept.len() {

@@ -33,6 +33,9 @@ pub struct ReadOptions {
     pub include: Vec<String>,
     /// The variables to leave out. What they hold is not checked.
     pub exclude: Vec<String>,
+    /// Columns to deliver whatever `include` and `exclude` say, and never as an index or as row names.
+    #[serde(default)]
+    pub keep: Vec<String>,
     /// The memory, in bytes, beyond which a file is refused.
     pub memory_limit: u64,
 }
@@ -52,6 +55,7 @@ impl Default for ReadOptions {
             missing: Vec::new(),
             include: Vec::new(),
             exclude: Vec::new(),
+            keep: Vec::new(),
             memory_limit: 16_000_000_000,
         }
     }

@@ -255,6 +255,8 @@ pub(crate) enum Format {
     },
     Geo,
     Workbook,
+    /// Typed columns, from the kind of file that is named.
+    Frame(&'static str),
 }
 
 impl Format {
@@ -264,6 +266,7 @@ impl Format {
             Self::Gct { .. } => "GCT".to_owned(),
             Self::Geo => "GEO series matrix".to_owned(),
             Self::Workbook => "workbook".to_owned(),
+            Self::Frame(name) => name.to_owned(),
         }
     }
 

@@ -51,7 +51,14 @@ pub(crate) fn selected(options: &ReadOptions, names: &[String]) -> Result<Vec<bo
         matching(patterns, names).map_err(|error| Error::input(format!("{flag}: {error}")))
     };
     let (included, excluded) = (pick("--include", &options.include)?, pick("--exclude", &options.exclude)?);
-    Ok(included.iter().zip(excluded).map(|(&yes, no)| (yes || options.include.is_empty()) && !no).collect())
+    let passes = |at: usize| (included[at] || options.include.is_empty()) && !excluded[at];
+    Ok(kept(options, names).into_iter().enumerate().map(|(at, is_kept)| is_kept || passes(at)).collect())
+}
+
+/// Which of `names` are in `keep`. Its patterns may be meant for another file, so they need not match.
+pub(crate) fn kept(options: &ReadOptions, names: &[String]) -> Vec<bool> {
+    let picks = options.keep.chunks(1).filter_map(|pattern| matching(pattern, names).ok());
+    picks.fold(vec![false; names.len()], |all, pick| all.iter().zip(pick).map(|(&a, b)| a || b).collect())
 }
 
 fn range(pattern: &str, positions: &HashMap<&str, Vec<usize>>, count: usize) -> Option<Vec<usize>> {

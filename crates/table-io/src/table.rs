@@ -1,19 +1,19 @@
 //! A table of observations.
 
-use std::collections::HashSet;
+mod parsed;
+
+use std::collections::HashMap;
 
 use faer::{Mat, MatRef};
 
-use crate::body::Body;
+use self::parsed::Parsed;
 use crate::cell::CellReader;
-use crate::columns::{Role, drop_summary_rows, make_unique, role};
-use crate::grid::{Grid, gather};
-use crate::layout::{Layout, read_head};
-use crate::note::{counted, listed, quoted};
-use crate::record::{Format, Records};
+use crate::frame::Column;
+use crate::grid::gather;
+use crate::note::quoted;
 use crate::selection::selected;
 use crate::source::{Content, Expect};
-use crate::{Error, Note, Orientation, ReadOptions, Source, npy, orientation};
+use crate::{Categories, Error, Note, Orientation, ReadOptions, Source, npy};
 
 /// Observations in rows and variables in columns, however the file had them.
 #[derive(Debug, Clone)]
@@ -22,6 +22,8 @@ pub struct Table {
     names: Vec<String>,
     row_names: Option<Vec<String>>,
     text_columns: Vec<TextColumn>,
+    categories: Vec<Categories>,
+    wording: HashMap<String, String>,
     format: String,
     notes: Vec<Note>,
 }
@@ -37,6 +39,11 @@ pub struct TextColumn {
 }
 
 impl Table {
+    fn new(values: Mat<f64>, names: Vec<String>, format: String) -> Self {
+        let (text_columns, categories, wording, notes) = Default::default();
+        Self { values, names, row_names: None, text_columns, categories, wording, format, notes }
+    }
+
     /// The numbers, which are finite or else NaN for a missing value.
     pub fn values(&self) -> MatRef<'_, f64> {
         self.values.as_ref()
@@ -62,6 +69,17 @@ impl Table {
         &self.text_columns
     }
 
+    /// The columns of categories, in the file's order: those of text, identifiers that repeat, and variables
+    /// whose numbers the file labels. The last are among [`names`](Self::names) too.
+    pub fn categories(&self) -> &[Categories] {
+        &self.categories
+    }
+
+    /// The question or description that the file gives for a column.
+    pub fn wording(&self, name: &str) -> Option<&str> {
+        self.wording.get(name).map(String::as_str)
+    }
+
     /// What kind of file it was, for a person.
     pub fn format(&self) -> &str {
         &self.format
@@ -76,9 +94,18 @@ impl Table {
 /// Reads a table of observations.
 pub fn read_table(source: Source<'_>, options: &ReadOptions) -> Result<Table, Error> {
     source.read(options, Expect::Numbers, |content, notes| match content {
-        Content::Npy(stream) => from_array(npy::read(stream, options)?, options, notes),
-        Content::Records(mut records) => Parsed::new(records.as_mut(), options, notes)?.into_table(),
+        Content::Npy(stream) => table_of_array(npy::read(stream, options)?, "npy array", options),
+        Content::Records(mut records) => Parsed::of_records(records.as_mut(), options, notes)?.into_table(),
     })
+}
+
+/// The table that a file with these columns would give. Row names are a first column without a name.
+pub fn table_of_columns(
+    columns: Vec<Column>,
+    format: &'static str,
+    options: &ReadOptions,
+) -> Result<Table, Error> {
+    Parsed::of_columns(columns, format, options, Vec::new())?.into_table()
 }
 
 fn positions(chosen: impl IntoIterator<Item = bool>) -> Vec<usize> {
@@ -98,11 +125,12 @@ fn infinity_message(place: String, value: f64) -> String {
     format!("{place} is infinite; correct it, or give --missing={value} to treat such cells as missing")
 }
 
-fn from_array(array: Mat<f64>, options: &ReadOptions, mut notes: Vec<Note>) -> Result<Table, Error> {
+/// The table of an array without names.
+pub fn table_of_array(mut array: Mat<f64>, format: &str, options: &ReadOptions) -> Result<Table, Error> {
+    CellReader::blank_out_missing(&mut array, options);
     let is_turned = options.variables_in == Some(Orientation::Rows);
     let view = if is_turned { array.transpose() } else { array.as_ref() };
-    let mut names = vec![String::new(); view.ncols()];
-    make_unique(&mut names, &mut notes);
+    let names: Vec<String> = (1..=view.ncols()).map(|number| format!("V{number}")).collect();
     let kept = positions(selected(options, &names)?);
     let names: Vec<String> = kept.iter().map(|&column| names[column].clone()).collect();
     let is_whole = !is_turned && kept.len() == array.ncols();
@@ -112,243 +140,5 @@ fn from_array(array: Mat<f64>, options: &ReadOptions, mut notes: Vec<Note>) -> R
         let place = format!("observation {} of {}", row + 1, quoted(&names[column]));
         return Err(Error::input(infinity_message(place, values[(row, column)])));
     }
-    Ok(Table {
-        values,
-        names,
-        row_names: None,
-        text_columns: Vec::new(),
-        format: "npy array".to_owned(),
-        notes,
-    })
-}
-
-/// A file whose cells are read and whose columns have their roles.
-struct Parsed<'a> {
-    body: Body,
-    layout: Layout,
-    format: Format,
-    orientation: Orientation,
-    roles: Vec<Role>,
-    reader: CellReader,
-    options: &'a ReadOptions,
-    notes: Vec<Note>,
-}
-
-impl<'a> Parsed<'a> {
-    fn new(records: &mut dyn Records, options: &'a ReadOptions, mut notes: Vec<Note>) -> Result<Self, Error> {
-        let (head, format) = (read_head(records)?, records.format());
-        let mut reader = CellReader::new(options, format, &head);
-        let layout = Layout::find(&head, format, &reader, options, &mut notes)?;
-        let mut body = Body::read(head, records, &layout, &mut reader, options, &mut notes)?;
-        notes.extend(records.late_note());
-        reader.add_notes(&mut notes);
-        if let Format::Gct { rows, columns, annotation_columns, .. } = format {
-            let found = (body.rows.len(), layout.least_width.saturating_sub(1 + annotation_columns));
-            if found != (rows, columns) {
-                return Err(Error::input(format!(
-                    "the GCT header declares {rows} rows and {columns} columns, but there are {} and {}; check \
-                     that the file is whole, and correct its second line",
-                    found.0, found.1
-                )));
-            }
-        }
-        let usual = if format.has_variables_in_rows() { Orientation::Rows } else { Orientation::Columns };
-        let orientation = options.variables_in.unwrap_or(usual);
-        if orientation == Orientation::Columns {
-            drop_summary_rows(&mut body, &mut notes);
-        }
-        let roles = (0..layout.width)
-            .map(|column| role(&body, column, &layout, (format, orientation), options))
-            .collect();
-        Ok(Self { body, layout, format, orientation, roles, reader, options, notes })
-    }
-
-    fn into_table(mut self) -> Result<Table, Error> {
-        let filled = positions(self.roles.iter().map(|&role| role != Role::Blank));
-        let mut headings = self.headings(&filled);
-        let is_turned = self.orientation == Orientation::Rows;
-        let labels = self.take_row_labels(&headings, is_turned);
-        let mut table = if is_turned {
-            self.variables_from_rows(labels, &headings)?
-        } else {
-            let mut names: Vec<String> = filled.iter().map(|&column| headings[column].clone()).collect();
-            make_unique(&mut names, &mut self.notes);
-            let is_selected = selected(self.options, &names)?;
-            for ((&column, name), is_selected) in filled.iter().zip(names).zip(is_selected) {
-                headings[column] = name;
-                self.roles[column] = if is_selected { self.roles[column] } else { Role::Blank };
-            }
-            self.variables_from_columns(labels, &headings)?
-        };
-        self.note_other_columns(&headings);
-        table.notes = self.notes;
-        Ok(table)
-    }
-
-    /// Without a header, the columns of values are numbered from 1 whatever stands before them.
-    fn headings(&self, filled: &[usize]) -> Vec<String> {
-        self.layout.header.clone().unwrap_or_else(|| {
-            let mut headings: Vec<String> =
-                (1..=self.roles.len()).map(|number| format!("column {number}")).collect();
-            let values = filled.iter().filter(|&&column| self.roles[column] == Role::Values);
-            values.zip(1..).for_each(|(&column, number)| headings[column] = format!("V{number}"));
-            headings
-        })
-    }
-
-    /// The first column that tells the rows apart, with its heading.
-    fn take_row_labels(&mut self, headings: &[String], may_repeat: bool) -> Option<(String, Vec<String>)> {
-        let first = self.layout.first_column;
-        let candidates = (0..self.roles.len())
-            .filter(|&column| matches!(self.roles[column], Role::Text | Role::Index { .. }));
-        let (column, labels) =
-            candidates.map(|column| (column, self.body.labels(column, first))).find(|(column, labels)| {
-                let is_declared =
-                    *column == first && (self.options.row_names == Some(true) || headings[first].is_empty());
-                may_repeat || is_declared || labels.iter().collect::<HashSet<_>>().len() == labels.len()
-            })?;
-        let is_mixed = self.roles[column] == Role::Text && self.body.numbers[column] > 0 && !may_repeat;
-        if self.roles[column] == (Role::Index { is_sure: false }) || is_mixed {
-            // It keeps its role, and so gets the warning of any doubtful column.
-            return Some((headings[column].clone(), labels));
-        }
-        let heading =
-            if headings[column].is_empty() { "without a name".to_owned() } else { quoted(&headings[column]) };
-        let named = if may_repeat { "variables, which are in rows" } else { "rows" };
-        let heading = if self.layout.header.is_some() { heading } else { (column + 1).to_string() };
-        self.notes.push(Note::fact("row-names", format!("the column {heading} names the {named}")));
-        self.roles[column] = Role::Blank;
-        Some((headings[column].clone(), labels))
-    }
-
-    fn columns_with(&self, role: Role) -> Vec<usize> {
-        positions(self.roles.iter().map(|&other| other == role))
-    }
-
-    fn variables_from_columns(
-        &mut self,
-        labels: Option<(String, Vec<String>)>,
-        headings: &[String],
-    ) -> Result<Table, Error> {
-        let columns = self.columns_with(Role::Values);
-        self.refuse_text(&columns, headings, |_| true)?;
-        let names: Vec<String> = columns.iter().map(|&column| headings[column].clone()).collect();
-        if let (Some((corner, labels)), None) = (&labels, self.options.variables_in) {
-            self.notes.extend(orientation::doubt(corner, labels, &names));
-        }
-        let text_column = |column: usize| TextColumn {
-            name: headings[column].clone(),
-            cells: self.body.labels(column, usize::MAX),
-        };
-        let text_columns = self.columns_with(Role::Text).into_iter().map(text_column).collect();
-        let values = std::mem::replace(&mut self.body.values, Grid::new(0, 0)).into_columns(&columns);
-        if let Some((row, j)) = find_infinite(&values) {
-            return Err(self.infinite(row, columns[j], values[(row, j)], headings));
-        }
-        let row_names = labels.map(|(_, labels)| labels);
-        Ok(Table { values, names, row_names, text_columns, format: self.format.name(), notes: Vec::new() })
-    }
-
-    fn variables_from_rows(
-        &mut self,
-        labels: Option<(String, Vec<String>)>,
-        headings: &[String],
-    ) -> Result<Table, Error> {
-        let mut names =
-            labels.map_or_else(|| vec![String::new(); self.body.rows.len()], |(_, labels)| labels);
-        make_unique(&mut names, &mut self.notes);
-        let is_selected = selected(self.options, &names)?;
-        let columns = self.columns_with(Role::Values);
-        self.refuse_text(&columns, headings, |row| is_selected[row])?;
-        let rows = positions(is_selected);
-        let values = gather(columns.len(), rows.len(), |i, j| self.body.value(rows[j], columns[i]));
-        if let Some((i, j)) = find_infinite(&values) {
-            return Err(self.infinite(rows[j], columns[i], values[(i, j)], headings));
-        }
-        let names = rows.iter().map(|&row| std::mem::take(&mut names[row])).collect();
-        let row_names =
-            self.layout.header.as_ref().map(|_| columns.iter().map(|&c| headings[c].clone()).collect());
-        Ok(Table {
-            values,
-            names,
-            row_names,
-            text_columns: Vec::new(),
-            format: self.format.name(),
-            notes: Vec::new(),
-        })
-    }
-
-    fn infinite(&self, row: usize, column: usize, value: f64, headings: &[String]) -> Error {
-        let place = format!("the value in column {} ({})", column + 1, quoted(&headings[column]));
-        Error::at(self.body.rows[row].line, infinity_message(place, value))
-    }
-
-    /// Fails on the first text among the numbers.
-    fn refuse_text(
-        &self,
-        columns: &[usize],
-        headings: &[String],
-        is_used: impl Fn(usize) -> bool,
-    ) -> Result<(), Error> {
-        let texts = |&column: &usize| {
-            self.body.columns[column].texts.iter().map(move |(row, text)| (*row, column, text))
-        };
-        let faults = columns.iter().flat_map(texts).filter(|&(row, ..)| is_used(row));
-        let Some((row, column, text)) = faults.clone().min() else { return Ok(()) };
-        let remedy = if self.reader.has_other_mark(text) {
-            "its decimal mark differs from that of the other numbers; use one throughout (--decimal says which)".to_owned()
-        } else {
-            let header = if row == 0 && self.layout.header.is_none() {
-                "; if this line holds the names, give --header yes"
-            } else {
-                ""
-            };
-            format!(
-                "correct it, declare it with --missing {}, or leave the variable out with --exclude{header}",
-                quoted(text)
-            )
-        };
-        let others = match faults.count() - 1 {
-            0 => String::new(),
-            others => format!(" (nor are {})", counted(others, "more cell")),
-        };
-        let message = format!(
-            "{} in column {} ({}) is not a number{others}; {remedy}",
-            quoted(text),
-            column + 1,
-            quoted(&headings[column])
-        );
-        Err(Error::at(self.body.rows[row].line, message))
-    }
-
-    fn note_other_columns(&mut self, headings: &[String]) {
-        let named = |columns: &[usize]| listed(columns.iter().map(|&column| quoted(&headings[column])));
-        let (mixed, text): (Vec<usize>, Vec<usize>) =
-            (self.columns_with(Role::Text).into_iter()).partition(|&column| {
-                self.body.numbers[column] > 0 && !self.body.columns[column].texts.is_empty()
-            });
-        if let Some(&column) = mixed.first() {
-            let (row, example) = &self.body.columns[column].texts[0];
-            let message = format!(
-                "left out {}, with more text than numbers, such as {} on line {}; if that means a missing value, \
-                 declare it with --missing",
-                named(&mixed),
-                quoted(example),
-                self.body.rows[*row].line
-            );
-            self.notes.push(Note::warning("mixed-column", message));
-        }
-        if !text.is_empty() {
-            self.notes.push(Note::fact("text-column", format!("set aside the text in {}", named(&text))));
-        }
-        for is_sure in [true, false] {
-            let columns = self.columns_with(Role::Index { is_sure });
-            let message = format!(
-                "took {} as an index of the rows and not as data; --row-names no keeps every column of numbers",
-                named(&columns)
-            );
-            let note = if is_sure { Note::fact } else { Note::warning };
-            self.notes.extend((!columns.is_empty()).then(|| note("index-column", message)));
-        }
-    }
+    Ok(Table::new(values, names, format.to_owned()))
 }

@@ -7,10 +7,11 @@ use faer::Mat;
 use super::require_square;
 use crate::body::{Body, each_record};
 use crate::cell::{Cell, CellReader};
+use crate::frame::Column;
 use crate::grid::gather;
 use crate::layout::read_head;
 use crate::note::{counted, quoted};
-use crate::record::{Form, Record, Records};
+use crate::record::{Form, Format, Record, Records};
 use crate::{Error, Note, ReadOptions};
 
 /// The entries, with NaN for a blank, and a name for each variable, blank if it has none.
@@ -19,7 +20,26 @@ pub(super) fn read(
     options: &ReadOptions,
     notes: &mut Vec<Note>,
 ) -> Result<(Mat<f64>, Vec<String>), Error> {
-    let mut cells = Cells::read(records, options, notes)?;
+    square(Cells::read(records, options, notes)?, options, notes)
+}
+
+/// The same of a data frame.
+pub(super) fn of_columns(
+    columns: Vec<Column>,
+    options: &ReadOptions,
+    notes: &mut Vec<Note>,
+) -> Result<(Mat<f64>, Vec<String>), Error> {
+    let mut header = Record::default();
+    columns.iter().for_each(|column| header.push(&column.name, Form::Quoted));
+    let body = Body::of_columns(columns, &mut CellReader::new(options, Format::Workbook, &[]), options)?;
+    square(Cells { end: header.width(), header: Some(header), body, margin: 0, first: 0 }, options, notes)
+}
+
+fn square(
+    mut cells: Cells,
+    options: &ReadOptions,
+    notes: &mut Vec<Note>,
+) -> Result<(Mat<f64>, Vec<String>), Error> {
     cells.drop_footnotes(notes);
     let labels = cells.take_labels(options, notes);
     let headings = cells.headings();

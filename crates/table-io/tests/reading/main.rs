@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, clippy::float_cmp)]
 
 mod damage;
+mod frames;
 mod lists;
 mod matrices;
 mod round_trip;

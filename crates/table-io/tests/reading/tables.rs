@@ -205,3 +205,25 @@ fn a_long_file_reads_alike_on_any_number_of_threads_and_its_first_fault_is_named
         assert_eq!(read(&lines, threads).unwrap_err().line(), Some(15_001));
     }
 }
+
+#[test]
+fn text_and_anchored_answers_arrive_as_categories() {
+    let file = "site,q1,q2\nx,5 - always,Never (1)\ny,2,3\nx,3,Never (1)\n,2,2\ny,5 - always,4\nx,NA,2\n";
+    let read = table(file).unwrap();
+    let [site, q1, q2] = read.categories() else { panic!("{read:?}") };
+    assert_eq!(site.codes, [Some(0), Some(1), Some(0), None, Some(1), Some(0)]);
+    assert_eq!((q1.levels.join("|"), q1.codes[5], q1.is_ordered), ("5 - always|2|3".into(), None, false));
+    assert_eq!((q2.levels.join("|"), warnings(read.notes())), ("Never (1)|3|2|4".into(), vec![]));
+    assert_refused(table("a,b\n1.5,2\n3 kg,4\n5,6\n"), &["\"3 kg\""]);
+}
+
+#[test]
+fn a_kept_column_is_neither_left_out_nor_an_index() {
+    let file = Source::Bytes(b"who,subject_id,age,a,b\nx,1,30,1,2\ny,2,41,3,5\nz,3,25,4,4\n");
+    let chosen = options(|o| {
+        (o.include, o.keep) = (vec!["a,b".into()], vec!["who,subject_id,age".into(), "elsewhere".into()]);
+    });
+    let read = read_table(file, &chosen).unwrap();
+    assert_eq!(read.names(), ["subject_id", "age", "a", "b"]);
+    assert_eq!(read.categories()[0].levels, ["x", "y", "z"]);
+}
