@@ -19,3 +19,4 @@ mod output;
 mod report;
 mod samples;
 mod sbm_glasso;
+mod snapshots;
