@@ -58,7 +58,9 @@ def check_alone(crate: Path) -> None:
             ["cargo", "tree", "--edges=normal", "--prefix=none"], cwd=project, text=True
         )
 
-    unwanted = COMMAND_LINE_CRATES | (set() if crate.name == "table-io" else FILE_CRATES)
+    unwanted = COMMAND_LINE_CRATES - ({"askama"} if crate.name in ("report", "call") else set())
+    if crate.name not in ("table-io", "analysis", "report", "call"):
+        unwanted |= FILE_CRATES
     pulled_in = unwanted & {line.split()[0] for line in tree.splitlines()}
     assert not pulled_in, f"{crate.name} pulls in {sorted(pulled_in)}"
     print(f"{crate.name} works alone")
@@ -67,7 +69,8 @@ def check_alone(crate: Path) -> None:
 def main(packages: Path) -> None:
     check_licences(packages)
     for library in sorted(ROOT.glob("crates/*/src/lib.rs")):
-        check_alone(library.parent.parent)
+        if library.parent.parent.name != "covgraph":
+            check_alone(library.parent.parent)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,6 @@ mod calibrate;
 mod correlations;
 mod data;
 mod dist;
-mod figure;
 mod markdown;
 mod recovery;
 mod reproduce;

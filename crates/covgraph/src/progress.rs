@@ -6,16 +6,15 @@ use std::sync::{Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
+use analysis::internal::text::number;
+use analysis::{Progress, Watcher};
 use indicatif::{ProgressDrawTarget, ProgressStyle};
-use linalg_core::{Observer, Progress};
-
-use crate::text::number;
 
 /// Work that ends sooner than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(400);
 const REDRAW: Duration = Duration::from_millis(120);
 
-/// Shows one step until it is dropped.
+/// Shows the current step until it is dropped.
 pub struct ProgressBar(Option<Visible>);
 
 struct Visible {
@@ -52,10 +51,11 @@ impl Visible {
         Some(Self { bar, stage: Mutex::default(), stop, painter })
     }
 
-    fn show(&self, progress: &Progress) {
+    fn show(&self, step: &str, progress: &Progress) {
         let mut stage = self.stage.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_new = *stage != (progress.stage, progress.total);
+        let is_new = *stage != (progress.stage, progress.total) || self.bar.prefix() != step;
         if is_new {
+            self.bar.set_prefix(step.to_owned());
             *stage = (progress.stage, progress.total);
             self.bar.set_length(progress.total.unwrap_or(0) as u64);
             self.bar.reset_eta();
@@ -82,10 +82,10 @@ fn style(total: Option<usize>) -> ProgressStyle {
         .progress_chars("=> ")
 }
 
-impl Observer for ProgressBar {
-    fn observe(&self, progress: &Progress) -> ControlFlow<()> {
+impl Watcher for ProgressBar {
+    fn watch(&self, step: &str, progress: &Progress) -> ControlFlow<()> {
         if let Some(visible) = &self.0 {
-            visible.show(progress);
+            visible.show(step, progress);
         }
         ControlFlow::Continue(())
     }

@@ -1,9 +1,12 @@
 //! How much of a result returns when the rows are drawn again.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
 use clustering::{Agreement, Partition};
-use linalg_core::internal::{Counter, DEFAULT_SEED, check_fraction, check_size, require, stream};
+use linalg_core::internal::{
+    Counter, DEFAULT_SEED, check_at_least, check_fraction, check_size, require, stream,
+};
 use linalg_core::{Dependence, Error, Graph, Observer, Sample, Silent};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -82,7 +85,8 @@ impl BootstrapFit {
 }
 
 /// A resample's weights on the original edges, and which variables kept their community.
-struct Returned {
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Resample {
     weights: Vec<f32>,
     kept: Vec<bool>,
 }
@@ -114,26 +118,55 @@ impl Bootstrap {
         observer: &dyn Observer,
     ) -> Result<BootstrapFit, Error> {
         require(self.resamples >= 1, "resamples", "at least 1", 0.0)?;
+        let results = self.resample(sample, graph, partition, estimate, 0..self.resamples, observer)?;
+        if let (true, Err(error)) = (results.iter().all(Result::is_err), &results[0]) {
+            return Err(error.clone());
+        }
+        self.summarise(graph, partition, &results.into_iter().flatten().collect::<Vec<_>>())
+    }
+
+    /// Some of the resamples, each of which may fail.
+    #[doc(hidden)]
+    pub fn resample(
+        &self,
+        sample: &Sample<'_>,
+        graph: &Graph,
+        partition: &Partition,
+        estimate: impl Fn(&Dependence) -> Result<(Graph, Partition), Error> + Sync,
+        range: Range<usize>,
+        observer: &dyn Observer,
+    ) -> Result<Vec<Result<Resample, Error>>, Error> {
         check_fraction("level", self.level)?;
         check_size("nodes", sample.variables(), graph.node_count())?;
         check_size("labels", sample.variables(), partition.len())?;
         let n = sample.n()?;
-        let counter = Counter::new(observer, "bootstrap", self.resamples);
+        let counter = Counter::new(observer, "bootstrap", range.len());
         let resample = |index: usize| {
             let rows = bootstrap_rows(sample, n, &mut stream(self.seed, index as u64));
             let (found, groups) = estimate(&sample.dependence_of_rows(&rows)?)?;
             let weights =
                 graph.edges().map(|edge| found.weight(edge.a, edge.b).unwrap_or(0.0) as f32).collect();
-            Ok(Returned { weights, kept: kept_community(partition, &groups)? })
+            Ok(Resample { weights, kept: kept_community(partition, &groups)? })
         };
         let counted = |index| match resample(index) {
             Err(Error::Cancelled) => Err(Error::Cancelled),
             result => counter.step().map(|()| result),
         };
-        let results: Vec<_> = (0..self.resamples).into_par_iter().map(counted).collect::<Result<_, _>>()?;
-        let returned: Vec<&Returned> = results.iter().flatten().collect();
-        if let (true, Err(error)) = (returned.is_empty(), &results[0]) {
-            return Err(error.clone());
+        range.into_par_iter().map(counted).collect()
+    }
+
+    /// What the resamples that gave a result show together.
+    #[doc(hidden)]
+    pub fn summarise(
+        &self,
+        graph: &Graph,
+        partition: &Partition,
+        returned: &[Resample],
+    ) -> Result<BootstrapFit, Error> {
+        check_at_least("resamples", 1, returned.len())?;
+        for one in returned {
+            check_size("weights", graph.edge_count(), one.weights.len())?;
+            check_size("labels", partition.len(), one.kept.len())?;
         }
         let share = |count: usize| count as f64 / returned.len() as f64;
         let edge = |at: usize| {

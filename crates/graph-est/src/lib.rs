@@ -57,8 +57,10 @@ pub use two_step::{SecondStep, TwoStep, TwoStepFit};
 /// What covgraph's own crates share. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::bootstrap::Resample;
     pub use crate::clime::simplex::{DEFAULT_PIVOT_LIMIT, Halt, Program, SimplexMatrix, SimplexPath};
     pub use crate::comggl::cross_validation::comggl_papers_grid;
     pub use crate::glasso::workload::GlassoWorkload;
+    pub use crate::sbm_glasso::result::Learnt;
     pub use crate::selection::rows::sample_folds;
 }

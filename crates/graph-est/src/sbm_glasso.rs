@@ -21,7 +21,7 @@ use linalg_core::{Error, Observer, Silent};
 use serde::{Deserialize, Serialize};
 
 use self::effects::{Beliefs, Prior};
-use self::result::SbmGlassoFit;
+use self::result::{Learnt, SbmGlassoFit};
 use self::scores::Scores;
 use crate::{Glasso, GlassoFit};
 
@@ -109,8 +109,19 @@ impl SbmGlasso {
         covariance: MatRef<'_, f64>,
         n: f64,
     ) -> Result<SbmGlassoFit, Error> {
-        check_size("variables", original.partition().len(), covariance.ncols())?;
-        let k = original.partition().k() - usize::from(!original.unrelated().is_empty());
+        self.refit_learnt(&original.learnt(), covariance, n)
+    }
+
+    /// The same, from what can pass through serde whole.
+    #[doc(hidden)]
+    pub fn refit_learnt(
+        &self,
+        original: &Learnt,
+        covariance: MatRef<'_, f64>,
+        n: f64,
+    ) -> Result<SbmGlassoFit, Error> {
+        check_size("variables", original.partition.len(), covariance.ncols())?;
+        let k = original.partition.k() - usize::from(!original.unrelated.is_empty());
         Self { k: Some(k), ..self.clone() }.run(covariance, n, Some(original), &Silent)
     }
 
@@ -118,7 +129,7 @@ impl SbmGlasso {
         &self,
         covariance: MatRef<'_, f64>,
         n: f64,
-        original: Option<&SbmGlassoFit>,
+        original: Option<&Learnt>,
         observer: &dyn Observer,
     ) -> Result<SbmGlassoFit, Error> {
         self.validate(covariance, n)?;
@@ -138,7 +149,7 @@ impl SbmGlasso {
             counter.step().map(|()| fit)
         };
         let scores_of = |fit: &GlassoFit| Scores::new(correlation, fit.precision(), n);
-        let (known, apart) = original.map_or((&[][..], &[][..]), |fit| (&fit.priors, fit.unrelated()));
+        let (known, apart) = original.map_or((&[][..], &[][..]), |fit| (&fit.priors, &fit.unrelated));
         let mut priors = Vec::new();
         let mut believe = |scores: Scores, communities| {
             let prior =

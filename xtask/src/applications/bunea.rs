@@ -11,9 +11,9 @@ use faer::MatRef;
 use rayon::prelude::*;
 
 use crate::data::DataFolder;
-use crate::figure::{self, Panel, Point, Scale, Series};
 use crate::markdown::{self, number};
 use crate::workspace;
+use report::internal::chart::{self, Panel, Point, Scale, Series};
 
 const FIGURE: &str = "bunea-prediction-loss.svg";
 /// COD is steered towards these numbers of clusters, and the other methods get the numbers that it reaches.
@@ -60,7 +60,7 @@ pub fn run(data: &DataFolder, out: &Path) -> Result<String> {
     }
     workspace::write(
         &out.join(FIGURE),
-        figure::svg("Prediction loss against the number of clusters", &panels),
+        chart::svg("Prediction loss against the number of clusters", &panels),
     )?;
     Ok(page)
 }

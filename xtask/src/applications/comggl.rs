@@ -12,8 +12,8 @@ use linalg_core::Silent;
 use rayon::prelude::*;
 
 use crate::data::{DataFolder, Groups};
-use crate::figure::{self, Panel, Point, Scale, Series};
 use crate::{markdown, workspace};
+use report::internal::chart::{self, Panel, Point, Scale, Series};
 
 /// The share of pairs that the paper's penalties leave as edges.
 const DENSITY: f64 = 0.08;
@@ -214,5 +214,5 @@ fn traces(study: &Study) -> Result<String> {
         panel("‖X − X̃‖", Scale::Log, |step| step.membership_gap),
         panel("Communities", Scale::Linear, |step| step.k as f64),
     ];
-    Ok(figure::svg("The printed ADMM on fmri, with K estimated", &panels))
+    Ok(chart::svg("The printed ADMM on fmri, with K estimated", &panels))
 }

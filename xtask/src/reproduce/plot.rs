@@ -1,7 +1,7 @@
 //! How a table's cells become panels of a figure.
 
 use super::cell::{Cell, Cells, grouped};
-use crate::figure::{Panel, Point, Scale, Series};
+use report::internal::chart::{Panel, Point, Scale, Series};
 
 /// One metric against one parameter: a line for each method, and a panel for each value of the other parameters.
 pub struct Plot {

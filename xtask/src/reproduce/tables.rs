@@ -8,7 +8,8 @@ use super::cell::{Setting, grouped};
 use super::design::Table;
 use super::results::{Entry, Results};
 use crate::markdown::{self, number};
-use crate::{figure, workspace};
+use crate::workspace;
+use report::internal::chart;
 
 const COLUMNS: [&str; 10] =
     ["paper", "table", "metric", "method", "setting", "mean", "se", "replicates", "published", "agrees"];
@@ -28,7 +29,7 @@ pub fn write(out: &Path, papers: &[Results]) -> Result<()> {
             if !table.plots.is_empty() {
                 let panels: Vec<_> =
                     table.plots.iter().flat_map(|plot| plot.panels(&table.id, &results.cells)).collect();
-                workspace::write(&out.join(format!("{name}.svg")), figure::svg(&table.title, &panels))?;
+                workspace::write(&out.join(format!("{name}.svg")), chart::svg(&table.title, &panels))?;
                 page += &format!(
                     "![{}]({name}.svg)\n\nError bars reach one standard error each way.\n\n",
                     table.title

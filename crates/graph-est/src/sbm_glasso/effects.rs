@@ -19,7 +19,7 @@ const POSSIBLE: f64 = 0.15;
 const LEAST_PROBABILITY: f64 = 0.2;
 
 /// The distributions of effects, which are learnt from all pairs.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
 pub(super) struct Prior {
     mixture: Mixture,
     /// Turns each variable so that as many effects as possible share a sign.

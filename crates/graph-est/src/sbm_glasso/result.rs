@@ -24,10 +24,28 @@ pub struct SbmGlassoFit {
     convergence: Convergence,
     /// Their form may change between releases, so they are not saved.
     #[serde(skip)]
+    priors: Vec<Prior>,
+}
+
+/// What a resample keeps of a fit. Its serde form holds within one release.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Learnt {
+    pub(super) partition: Partition,
+    pub(super) unrelated: Vec<usize>,
     pub(super) priors: Vec<Prior>,
 }
 
 impl SbmGlassoFit {
+    /// For [`SbmGlasso::refit_learnt`](crate::SbmGlasso::refit_learnt).
+    #[doc(hidden)]
+    pub fn learnt(&self) -> Learnt {
+        Learnt {
+            partition: self.partition.clone(),
+            unrelated: self.unrelated.clone(),
+            priors: self.priors.clone(),
+        }
+    }
+
     /// From a fit of the correlations, under `penalties`, of variables with these standard deviations.
     pub(super) fn new(
         fit: &GlassoFit,

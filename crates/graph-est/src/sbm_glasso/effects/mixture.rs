@@ -78,7 +78,7 @@ impl Ladder {
 }
 
 /// The weights of the components, between and within communities.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
 pub(super) struct Mixture {
     weights: [[f64; COMPONENTS]; 2],
     /// The mean score where there is no effect. Shrinkage and common factors both push it up.

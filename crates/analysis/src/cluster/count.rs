@@ -1,0 +1,52 @@
+//! The number of clusters, for the methods that must be given one.
+
+use clustering::{PecokSplit, factor_count, suggest_k};
+
+use super::Clustering;
+use super::options::Select;
+use crate::document::Curve;
+use crate::error::Error;
+
+pub(super) const BY_FACTORS: &str = "one for each eigenvalue beyond sampling error";
+pub(super) const BY_MODEL: &str = "since so many clusters of one factor each fit the data";
+
+impl Clustering<'_> {
+    /// `k`, or else the choice of `select`, which the result then explains.
+    pub(super) fn number_of_clusters(&mut self) -> Result<usize, Error> {
+        const STEP: &str = "Counting the clusters";
+        if let Some(k) = self.model.k {
+            return Ok(k);
+        }
+        let select = self.model.select.unwrap_or(Select::Auto);
+        let (k, reason) = if select == Select::Split {
+            (self.number_by_splitting()?, "chosen by data splitting")
+        } else if select == Select::Factors {
+            let (matrix, n) = (self.input.matrix()?, self.n(message!("`k`"))?);
+            (self.solve(STEP, |progress| factor_count(matrix, n, progress))?.max(1), BY_FACTORS)
+        } else {
+            let (matrix, n) = (self.input.matrix()?, self.n(message!("`k`"))?);
+            let suggested = self.solve(STEP, |progress| suggest_k(matrix, n, progress))?;
+            (suggested.k, if suggested.model_fits { BY_MODEL } else { BY_FACTORS })
+        };
+        self.document.set("select", select.name());
+        self.explain_k(k, reason);
+        Ok(k)
+    }
+
+    pub(super) fn explain_k(&mut self, k: usize, reason: &str) {
+        let reason = if k == 1 { "since no division stands out from sampling error" } else { reason };
+        self.document.say("K", message!("{}, {}; `k` sets another", k, reason));
+    }
+
+    fn number_by_splitting(&mut self) -> Result<usize, Error> {
+        let sample = self.splittable().ok_or_else(|| {
+            Error::input(message!("`select=split` needs a table of at least 8 rows; drop it, or give `k`"))
+        })?;
+        let mut split = PecokSplit::default();
+        split.seed = self.context.seed();
+        let fit = self.solve("Splitting the rows", |progress| split.fit_observed(&sample, progress))?;
+        let (values, scores) = fit.curve().iter().map(|&(k, loss)| (k as f64, loss)).unzip();
+        self.document.tuning.push(Curve::new("k", "Prediction loss", values, scores, Some(fit.k() as f64)));
+        Ok(fit.k())
+    }
+}

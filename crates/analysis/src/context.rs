@@ -1,0 +1,113 @@
+//! What a running analysis may ask for: its seed, memory, an observer and a stopwatch.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
+
+use linalg_core::{Observer, Progress};
+use table_io::internal::size;
+
+use crate::options::Options;
+use crate::{Document, Error, ErrorKind, Message, Run, Watcher};
+
+pub(crate) struct Context<'a> {
+    run: &'a Run<'a>,
+    seed_was_used: AtomicBool,
+    seconds: Mutex<Vec<(&'static str, f64)>>,
+}
+
+/// Checks the options, does the analysis on the run's threads, and completes its result.
+pub(crate) fn analyse<O: Options + Sync>(
+    options: &O,
+    run: &Run<'_>,
+    analysis: impl FnOnce(&Context<'_>) -> Result<Document, Error> + Send,
+) -> Result<Document, Error> {
+    options.check()?;
+    let context = Context::new(run);
+    let analysed = run.on_threads(|| analysis(&context));
+    let mut document = analysed.map_err(|error| error.among(&options.describe()))?;
+    document.finish()?;
+    context.record(&mut document);
+    Ok(document)
+}
+
+impl<'a> Context<'a> {
+    pub fn new(run: &'a Run<'a>) -> Self {
+        Self { run, seed_was_used: AtomicBool::new(false), seconds: Mutex::default() }
+    }
+
+    /// The seed, which is then recorded in the settings.
+    pub fn seed(&self) -> u64 {
+        self.seed_was_used.store(true, Ordering::Relaxed);
+        self.run.seed
+    }
+
+    /// An observer for one step, as in `fit_observed(s, &context.progress("Choosing the penalty"))`.
+    pub fn progress(&self, name: &'a str) -> Step<'a> {
+        let step = Step { name, watcher: self.run.watcher };
+        // Some steps report rarely. A wish to stop is heard at their first report.
+        let _ = step.observe(&Progress::steps("", 0, 0));
+        step
+    }
+
+    /// Runs `work` and adds its wall time to `seconds.<stage>`: `prepare`, `solve`, `communities` and so on.
+    pub fn timed<T>(&self, stage: &'static str, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let outcome = work();
+        self.add_seconds(stage, start.elapsed().as_secs_f64());
+        outcome
+    }
+
+    pub fn add_seconds(&self, stage: &'static str, elapsed: f64) {
+        let mut seconds = self.seconds.lock().unwrap_or_else(PoisonError::into_inner);
+        match seconds.iter_mut().find(|(name, _)| *name == stage) {
+            Some((_, total)) => *total += elapsed,
+            None => seconds.push((stage, elapsed)),
+        }
+    }
+
+    /// For work whose size is known only as it goes.
+    pub fn spare_memory(&self) -> f64 {
+        self.run.spare_memory() as f64
+    }
+
+    /// Fails, with the estimate and the remedy, if `what` needs more memory than there is.
+    pub fn require_memory(&self, bytes: f64, what: &str, remedy: impl Into<Message>) -> Result<(), Error> {
+        let limit = self.spare_memory();
+        if bytes <= limit {
+            return Ok(());
+        }
+        let message = message!(
+            "{} needs about {} of memory, and {} is available (`max-memory` changes the limit); {}",
+            what,
+            size(bytes),
+            size(limit),
+            remedy.into()
+        );
+        Err(Error::new(ErrorKind::Memory, message))
+    }
+
+    fn record(&self, document: &mut Document) {
+        if self.seed_was_used.load(Ordering::Relaxed) {
+            document.set("seed", self.run.seed);
+        }
+        if self.run.timings {
+            let seconds = self.seconds.lock().unwrap_or_else(PoisonError::into_inner);
+            document.seconds =
+                Some(seconds.iter().map(|&(stage, total)| (stage.to_owned(), total.into())).collect());
+        }
+    }
+}
+
+/// Passes the libraries' progress on to the run's watcher.
+pub(crate) struct Step<'a> {
+    name: &'a str,
+    watcher: Option<&'a dyn Watcher>,
+}
+
+impl Observer for Step<'_> {
+    fn observe(&self, progress: &Progress) -> ControlFlow<()> {
+        self.watcher.map_or(ControlFlow::Continue(()), |watcher| watcher.watch(self.name, progress))
+    }
+}

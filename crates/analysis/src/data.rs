@@ -1,0 +1,144 @@
+//! The user's numbers, with their names and what else is known of them.
+
+use std::collections::HashSet;
+use std::fmt;
+use std::sync::Arc;
+
+use faer::Mat;
+use serde_json::Value;
+use table_io::{Labels, Matrix, Note, Table, TextColumn};
+
+use crate::text::count;
+use crate::{Error, Message, Named};
+
+/// Gives the groups of the variables that are analysed. A file may list them in order, without names.
+type FindLabels = Arc<dyn Fn(&[String]) -> Result<Named<Labels>, Error> + Send + Sync>;
+
+/// Observations in rows and variables in columns, or a square matrix between the variables.
+///
+/// [`InputOptions::input_kind`](crate::InputOptions::input_kind) says which. A [`Table`] or a [`Matrix`] that
+/// was read from a file converts to it.
+#[derive(Clone)]
+pub struct Data {
+    pub(crate) values: Mat<f64>,
+    pub(crate) names: Vec<String>,
+    pub(crate) row_names: Option<Vec<String>>,
+    pub(crate) text_columns: Vec<TextColumn>,
+    pub(crate) format: String,
+    pub(crate) notes: Vec<Note>,
+    pub(crate) origin: Origin,
+    pub(crate) confounds: Option<Box<Data>>,
+    pub(crate) clusters: Option<FindLabels>,
+}
+
+/// How the data were obtained.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Origin {
+    /// What errors call them.
+    pub name: Option<String>,
+    /// The reading options that were given.
+    pub settings: Vec<(String, Value)>,
+    pub seconds: Option<f64>,
+}
+
+impl Data {
+    /// One name for each column of `values`. NaN is a missing value.
+    pub fn new(names: impl IntoIterator<Item = impl Into<String>>, values: Mat<f64>) -> Result<Self, Error> {
+        let names: Vec<String> = names.into_iter().map(Into::into).collect();
+        if names.len() != values.ncols() {
+            let (given, columns) = (count(names.len(), "name"), count(values.ncols(), "column"));
+            return Err(Error::input(format!("there are {given} for {columns}; give one for each")));
+        }
+        let mut seen = HashSet::new();
+        for (column, name) in names.iter().enumerate() {
+            if !seen.insert(name) {
+                return Err(Error::input(format!("two columns are named '{name}'; rename one")));
+            }
+            if let Some(row) = values.col_as_slice(column).iter().position(|value| value.is_infinite()) {
+                let place = format!("row {} of '{name}'", row + 1);
+                return Err(Error::input(format!(
+                    "{place} is infinite; correct it, or make it NaN if it is missing"
+                )));
+            }
+        }
+        Ok(Self { values, ..Self::without_values(&names, "numbers in memory", &[]) })
+    }
+
+    fn without_values(names: &[String], format: &str, notes: &[Note]) -> Self {
+        Self {
+            values: Mat::new(),
+            names: names.to_vec(),
+            row_names: None,
+            text_columns: Vec::new(),
+            format: format.to_owned(),
+            notes: notes.to_vec(),
+            origin: Origin::default(),
+            confounds: None,
+            clusters: None,
+        }
+    }
+
+    /// The names of the columns of numbers.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// With columns to regress out, and a row for each observation. Text columns are categories.
+    #[must_use]
+    pub fn with_confounds(self, confounds: Self) -> Self {
+        Self { confounds: Some(Box::new(confounds)), ..self }
+    }
+
+    /// With a known cluster for each variable, for [`Infer`](crate::Infer).
+    #[must_use]
+    pub fn with_clusters(self, clusters: Named<Labels>) -> Self {
+        self.with_clusters_by(move |_| Ok(clusters.clone()))
+    }
+
+    /// The same, once the variables that are analysed are known.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_clusters_by(
+        self,
+        find: impl Fn(&[String]) -> Result<Named<Labels>, Error> + Send + Sync + 'static,
+    ) -> Self {
+        Self { clusters: Some(Arc::new(find)), ..self }
+    }
+
+    /// With what errors call the data, the options that they were read with, and how long that took.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn read_from(self, name: String, settings: Vec<(String, Value)>, seconds: f64) -> Self {
+        Self { origin: Origin { name: Some(name), settings, seconds: Some(seconds) }, ..self }
+    }
+
+    /// An error about these data.
+    pub(crate) fn refuse(&self, message: impl Into<Message>) -> Error {
+        Error::input(message!("{}: {}", self.origin.name.as_deref().unwrap_or("the table"), message.into()))
+    }
+}
+
+impl From<Table> for Data {
+    fn from(table: Table) -> Self {
+        let head = Self::without_values(table.names(), table.format(), table.notes());
+        Self {
+            row_names: table.row_names().map(<[String]>::to_vec),
+            text_columns: table.text_columns().to_vec(),
+            values: table.into_values(),
+            ..head
+        }
+    }
+}
+
+impl From<Matrix> for Data {
+    fn from(matrix: Matrix) -> Self {
+        let head = Self::without_values(matrix.names(), matrix.format(), matrix.notes());
+        Self { values: matrix.into_values(), ..head }
+    }
+}
+
+impl fmt::Debug for Data {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Data").field("names", &self.names).finish_non_exhaustive()
+    }
+}

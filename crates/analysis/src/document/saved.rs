@@ -1,0 +1,79 @@
+//! Reading a saved result, which may have been cut short or edited since.
+
+use std::io::{BufReader, Read};
+
+use super::{Document, SCHEMA};
+use crate::{Error, ErrorKind};
+
+impl Document {
+    /// Reads a saved result, which errors call `name`. Every index in it is within its list.
+    pub fn read(source: impl Read, name: &str) -> Result<Self, Error> {
+        let not_a_result = |cause: &dyn std::fmt::Display| {
+            Error::input(message!(
+                "{} is not a whole covgraph result ({}); make one with `out` or `json`",
+                name,
+                cause.to_string()
+            ))
+        };
+        let failure = |error: serde_json::Error| match error.is_io() {
+            true => Error::new(ErrorKind::System, format!("cannot read {name}: {error}")),
+            false => not_a_result(&error),
+        };
+        let mut document: Self =
+            serde_json::from_reader(BufReader::with_capacity(1 << 16, source)).map_err(failure)?;
+        if document.schema != SCHEMA {
+            let message = format!(
+                "{name} has schema {}, and this release reads {SCHEMA}; update covgraph",
+                document.schema
+            );
+            return Err(Error::input(message));
+        }
+        if let Some(field) = document.inconsistent_field() {
+            return Err(not_a_result(&format!("its {field} do not fit the rest")));
+        }
+        document.discard_unfit_display();
+        Ok(document)
+    }
+
+    fn inconsistent_field(&self) -> Option<&'static str> {
+        let (p, nodes) = (self.variables.len(), self.node_names().len());
+        let labels = self.communities.as_deref();
+        let partitions =
+            |labels: &[usize], groups: usize| labels.len() == p && labels.iter().all(|&g| g < groups);
+        let k = labels.and_then(|labels| labels.iter().max()).map_or(0, |last| last.saturating_add(1));
+        let optional = |values: &[f64], length: usize| values.is_empty() || values.len() == length;
+        let checks = [
+            ("variables", p > 0),
+            ("communities", labels.is_none_or(|labels| partitions(labels, p))),
+            ("nodes", self.nodes_are_variables() || labels.is_none() || k == nodes),
+            ("edges", self.edges.as_ref().is_none_or(|edges| edges.graph().node_count() <= nodes)),
+            ("tests", self.tests.iter().flatten().all(|test| test.a < test.b && test.b < nodes)),
+            ("membership probabilities", optional(&self.membership, p)),
+            ("noise variances", optional(&self.gamma, p)),
+            ("stabilities", self.stability.iter().all(|stability| optional(&stability.communities, p))),
+            ("tuning curves", self.tuning.iter().all(|curve| curve.values.len() == curve.scores.len())),
+            (
+                "centralities",
+                self.centralities.iter().all(|found| {
+                    found.degree.len() == nodes
+                        && found.strength.len() == nodes
+                        && optional(&found.participation, nodes)
+                }),
+            ),
+            (
+                "compared groups",
+                self.comparison.iter().all(|other| partitions(&other.groups, other.group_names.len())),
+            ),
+        ];
+        checks.into_iter().find(|(_, holds)| !holds).map(|(field, _)| field)
+    }
+
+    fn discard_unfit_display(&mut self) {
+        let (p, nodes) = (self.variables.len(), self.node_names().len());
+        self.display.matrix.take_if(|matrix| !matrix.is_whole() || !(1..=p).contains(&matrix.bins));
+        self.display.node_groups.take_if(|grouping| {
+            grouping.groups.len() != nodes
+                || grouping.groups.iter().flatten().any(|&g| g >= grouping.names.len())
+        });
+    }
+}

@@ -1,0 +1,192 @@
+//! [`Fit`] and the values of its options.
+
+mod cluster_glasso;
+mod comggl;
+mod glasso;
+pub(crate) mod sbm_glasso;
+pub(crate) mod stability;
+
+use clustering::Partition;
+use linalg_core::internal::check_k;
+use linalg_core::{Dependence, Graph};
+use serde::Serialize;
+use serde_json::Value;
+
+pub use self::cluster_glasso::Linkage;
+pub use self::comggl::Solver;
+pub use self::glasso::Select;
+use self::stability::{Resampling, rows_to_resample};
+use crate::context::{Context, analyse};
+use crate::input::{self, Defaults, Input};
+use crate::options::{AT_LEAST_ONE, Options, PENALTY, POSITIVE, Range, misplaced};
+use crate::{Data, Document, Error, ErrorKind, InputOptions, Plan, Run};
+
+/// Declares [`Method`], and the estimator behind each of its values.
+macro_rules! estimators {
+    ($($(#[doc = $help:literal])+ $variant:ident = $word:literal => $estimator:path,)+) => {
+        choices! {
+            /// How the graph is estimated.
+            pub enum Method { $($(#[doc = $help])+ $variant = $word,)+ }
+        }
+
+        impl Method {
+            const ALL: &[Self] = &[$(Self::$variant),+];
+
+            fn estimator(self) -> Estimator {
+                match self {
+                    $(Self::$variant => $estimator,)+
+                }
+            }
+        }
+    };
+}
+
+estimators! {
+    /// The graph and its communities together, with probabilities
+    SbmGlasso = "sbm-glasso" => sbm_glasso::ESTIMATOR,
+    /// The graphical lasso, then spectral clustering of its graph
+    Glasso = "glasso" => glasso::ESTIMATOR,
+    /// The community-based group graphical lasso, with a semidefinite membership matrix
+    Comggl1 = "comggl1" => comggl::ESTIMATOR,
+    /// The same with a definite membership matrix
+    Comggl2 = "comggl2" => comggl::ESTIMATOR,
+    /// Hierarchical clustering, then a graphical lasso within each cluster
+    ClusterGlasso = "cluster-glasso" => cluster_glasso::ESTIMATOR,
+}
+
+options! {
+    /// Estimates a graph of direct dependences, and its communities.
+    pub struct Fit {
+        /// How to estimate [default: sbm-glasso, or glasso with `lambda` or an option that only it takes]
+        method: Option<Method> { value: "METHOD" },
+        /// The penalty on each edge; a larger one gives fewer edges [default: chosen from the data]
+        lambda: Option<f64> { range: PENALTY },
+        /// ComGGL's penalty on each community's edges as a group [default: half of `lambda`, or chosen with it]
+        lambda2: Option<f64> { range: PENALTY },
+        /// ComGGL's weight on the agreement of the graph with the communities
+        lambda3: Option<f64> { range: PENALTY },
+        /// Keep the membership matrix in ComGGL's update of the graph, where the paper drops it
+        exact_objective: bool,
+        /// Group ComGGL's eigenvectors as the paper does, without scaling each variable's row to length 1
+        raw_embedding: bool,
+        /// ComGGL's algorithm [default: alternating]
+        solver: Option<Solver> { value: "SOLVER" },
+        /// The cluster glasso's distance between two clusters [default: average]
+        linkage: Option<Linkage> { value: "LINKAGE" },
+        /// How the glasso's penalty is chosen [default: cv, or ebic for a matrix]
+        select: Option<Select> { value: "SELECT", excludes: &["lambda"] },
+        /// How much EBIC favours few edges [default: 0.5]
+        ebic_gamma: Option<f64> { range: PENALTY, excludes: &["lambda"] },
+        /// The number of communities [default: found from the data]
+        k: Option<usize> { value: "K" },
+        /// Penalise the diagonal too, as R's glasso does
+        penalize_diagonal: bool,
+        /// The largest violation of the optimality conditions to accept
+        tolerance: Option<f64> { range: POSITIVE },
+        /// The most iterations of the solver
+        max_iterations: Option<usize> { value: "N", range: AT_LEAST_ONE },
+        /// Refit B resamples of the rows, to see how stable each edge and community is
+        bootstrap: Option<usize> { value: "B", range: RESAMPLES },
+        ..input: InputOptions
+    }
+}
+
+const RESAMPLES: Range = Range { holds: |x| (1.0..=1e5).contains(&x), expected: "from 1 to 100000" };
+/// A resample is solved no more exactly than this.
+const RESAMPLE_TOLERANCE: f64 = 1e-4;
+
+/// One way to estimate a graph.
+struct Estimator {
+    /// Its options among those that some estimator lacks. `select=cv` stands for that value alone.
+    takes: &'static [&'static str],
+    fit: fn(Method, &Fit, &Input<'_>, &Context<'_>) -> Result<Estimate, Error>,
+    /// From what [`Fit::keep`] kept.
+    refit: fn(&Value) -> serde_json::Result<Refit>,
+}
+
+/// The result, and what its resamples need of it.
+type Estimate = (Document, Value);
+
+/// Fits a resample with the tuning of the reported fit.
+type Refit = Box<dyn Fn(&Dependence) -> Result<(Graph, Partition), linalg_core::Error> + Sync>;
+
+impl Fit {
+    /// The whole analysis, with its bootstrap if one is asked for.
+    pub fn run(&self, data: &Data, run: &Run<'_>) -> Result<Document, Error> {
+        analyse(self, run, |context| {
+            let (input, mut document, resampling) = self.estimate(data, context)?;
+            if let Some(resampling) = resampling {
+                let outcomes = resampling.resample(&input, 0..resampling.count(), context)?;
+                resampling.record(outcomes, &mut document)?;
+            }
+            Ok(document)
+        })
+    }
+
+    /// The same without the resamples of its bootstrap, which are left to the caller.
+    pub fn plan(&self, data: &Data, run: &Run<'_>) -> Result<(Document, Plan), Error> {
+        let mut resampling = None;
+        let document = analyse(self, run, |context| {
+            let (_, document, left) = self.estimate(data, context)?;
+            resampling = left;
+            Ok(document)
+        })?;
+        Ok((document, Plan::new(data, resampling)))
+    }
+
+    fn estimate<'a>(
+        &self,
+        data: &'a Data,
+        context: &'a Context<'a>,
+    ) -> Result<(Input<'a>, Document, Option<Resampling>), Error> {
+        let method = self.resolve_method()?;
+        let input = input::load(data, &self.input, Defaults::CORRELATION, context)?;
+        self.k.map_or(Ok(()), |k| check_k(k, input.names().len()))?;
+        if self.bootstrap.is_some() {
+            rows_to_resample(&input)?;
+        }
+        let (mut document, tuning) = (method.estimator().fit)(method, self, &input, context)?;
+        let resampling = Resampling::new(self, method, tuning, &mut document, context)?;
+        Ok((input, document, resampling))
+    }
+
+    /// Keeps what an estimator's resamples need, if there will be any.
+    fn keep(&self, tuning: impl Serialize) -> Value {
+        self.bootstrap.and_then(|_| serde_json::to_value(tuning).ok()).unwrap_or_default()
+    }
+
+    /// Replaces a solver's limits by those that were given.
+    fn apply_limits(&self, tolerance: &mut f64, max_iterations: &mut usize) {
+        *tolerance = self.tolerance.unwrap_or(*tolerance);
+        *max_iterations = self.max_iterations.unwrap_or(*max_iterations);
+    }
+
+    /// How many fits are in memory together: under the bootstrap, one for each thread.
+    fn fits_at_once(&self) -> f64 {
+        if self.bootstrap.is_some() { rayon::current_num_threads() as f64 } else { 1.0 }
+    }
+
+    /// The method, once no option is left that it would ignore.
+    fn resolve_method(&self) -> Result<Method, Error> {
+        let chosen_select = self.select.map(|select| format!("select={}", select.name()));
+        let takes = |method: Method, name: &str| {
+            let is_chosen = |taken| name == "select" && chosen_select.as_deref() == Some(taken);
+            method.estimator().takes.iter().any(|&taken| taken == name || is_chosen(taken))
+        };
+        let mut restricted = self.describe();
+        restricted
+            .retain(|option| option.is_given && Method::ALL.iter().any(|&one| takes(one, &option.name)));
+        let implied =
+            self.lambda.is_some() || restricted.iter().any(|option| takes(Method::Glasso, &option.name));
+        let method = self.method.unwrap_or(if implied { Method::Glasso } else { Method::SbmGlasso });
+        if let Some(option) = restricted.iter().find(|option| !takes(method, &option.name)) {
+            let others = Method::ALL.iter().filter(|&&other| takes(other, &option.name));
+            return Err(misplaced(&option.name, method.name(), others.map(|other| other.name())));
+        }
+        if self.ebic_gamma.is_some() && self.select.is_some_and(|select| select != Select::Ebic) {
+            let message = message!("`ebic-gamma` applies only to `select=ebic`; drop one of them");
+            return Err(Error::new(ErrorKind::InvalidOption, message));
+        }
+        Ok(method)
+    }
+}

@@ -1,0 +1,109 @@
+//! The default fit: the graph and its communities together.
+
+use graph_est::internal::Learnt;
+use graph_est::{SbmGlasso, SbmGlassoFit};
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::{Estimate, Estimator, Fit, Method, RESAMPLE_TOLERANCE, Refit};
+use crate::context::Context;
+use crate::document::{Document, EdgeField};
+use crate::error::{Error, Named};
+use crate::input::Input;
+use crate::text::{count, list, number, percent};
+
+/// The square matrices that one fit holds at its peak, the covariance included.
+const MATRICES: f64 = 14.0;
+/// Below this expected share of true edges, the graph is more a sketch than a finding.
+const DOUBTFUL: f64 = 0.5;
+/// With fewer variables, only very clear groups outweigh the doubt.
+const FEW_VARIABLES: usize = 12;
+
+pub(super) const ESTIMATOR: Estimator = Estimator { takes: &[], fit, refit };
+
+fn fit(method: Method, model: &Fit, input: &Input<'_>, context: &Context<'_>) -> Result<Estimate, Error> {
+    let mut options = SbmGlasso::default();
+    (options.k, options.lambda, options.seed) = (model.k, model.lambda, context.seed());
+    model.apply_limits(&mut options.tolerance, &mut options.max_iterations);
+    input.require_matrices(MATRICES * model.fits_at_once(), "the SBM glasso")?;
+
+    let (dependence, progress) =
+        (input.dependence()?, context.progress("Fitting the graph and its communities"));
+    let solve = || options.fit_observed(dependence.matrix(), dependence.n(), &progress);
+    let fit = context.timed("solve", solve).named(input.names())?;
+    let mut document = input.start_document("fit", method.name());
+    describe(&mut document, &options, &fit);
+    document.show_matrix(dependence.matrix());
+
+    options.tolerance = options.tolerance.max(RESAMPLE_TOLERANCE);
+    Ok((document, model.keep((options, fit.learnt()))))
+}
+
+fn refit(tuning: &Value) -> serde_json::Result<Refit> {
+    let (options, learnt) = <(SbmGlasso, Learnt)>::deserialize(tuning)?;
+    Ok(Box::new(move |dependence| {
+        let again = options.refit_learnt(&learnt, dependence.matrix(), dependence.n())?;
+        Ok((again.graph(), again.partition().clone()))
+    }))
+}
+
+/// Puts a fit into a result, with what was chosen and how sure it is.
+pub fn describe(document: &mut Document, options: &SbmGlasso, fit: &SbmGlassoFit) {
+    let (k, probabilities) = (fit.partition().k(), fit.edge_probabilities());
+    document.set("lambda", fit.lambda());
+    document.set("k", k);
+    document.set("tolerance", options.tolerance);
+    document.set("max-iterations", options.max_iterations);
+    document.set_precision(fit.precision()).put(EdgeField::Probability, probabilities.to_vec());
+    document.set_convergence(fit.convergence());
+    document.set_communities(fit.partition());
+    document.membership = fit.membership().to_vec();
+    document.add("log_evidence", fit.log_evidence());
+
+    let start = if options.lambda.is_some() { "at least" } else { "after a first fit at" };
+    document
+        .say("Penalty", format!("one for each pair, learnt from the data, {start} {}", number(fit.lambda())));
+    let odds = format!("log odds {} against one", number(fit.log_evidence()));
+    let grouping = match (options.k, k) {
+        (Some(1), _) => "nothing: one community, as given".into(),
+        (Some(_), _) => message!("a block model; as many communities as given, with {}", odds),
+        (None, 1) if fit.partition().len() < FEW_VARIABLES => {
+            message!(
+                "nothing: so few variables give little evidence for communities; `k` divides them anyway"
+            )
+        }
+        (None, 1) => "nothing: no division explains the graph better than none".into(),
+        (None, _) => message!("a block model; the number found from the data, with {}", odds),
+    };
+    document.say("Grouped by", grouping);
+    if fit.log_evidence() < 0.0 {
+        let message = message!("the data favour one community over these {}; drop `k` to let them decide", k);
+        document.warn("unsupported-communities", message);
+    }
+
+    if !probabilities.is_empty() {
+        let expected = probabilities.iter().sum::<f64>() / probabilities.len() as f64;
+        let sure = count(probabilities.iter().filter(|&&probability| probability >= 0.9).count(), "edge");
+        let share = percent(expected);
+        document.say(
+            "Certainty",
+            format!("{sure} with a probability of 0.9 or more; {share} of all expected true"),
+        );
+        if expected < DOUBTFUL {
+            let message = message!(
+                "the rows are too few to tell which pairs carry the dependence, and most edges only stand \
+                 in for it; go by each edge's probability, or test them with `covgraph infer`"
+            );
+            document.warn("uncertain-edges", message);
+        }
+    }
+    if let Some(&first) = fit.unrelated().first() {
+        let names = list(fit.unrelated().iter().map(|&variable| &document.variables[variable]), 5);
+        let group = fit.partition().labels()[first];
+        document.add("unrelated", fit.unrelated());
+        let message = format!(
+            "group {group} is no community: it holds what correlates with no other variable ({names})"
+        );
+        document.warn("unrelated-variables", message);
+    }
+}

@@ -1,0 +1,180 @@
+//! From the user's data and options to a prepared sample or matrix, with all that must be said about it.
+
+mod account;
+mod confounds;
+mod matrix;
+mod observations;
+pub mod options;
+mod part;
+mod warnings;
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use faer::{Mat, MatRef};
+use linalg_core::{Dependence, Preparation, Sample};
+
+use self::account::Account;
+pub(crate) use self::account::add_notes;
+pub(crate) use self::options::{Defaults, InputKind};
+use crate::context::Context;
+use crate::document::Document;
+use crate::error::{Error, Named};
+use crate::text::count;
+use crate::{Data, InputOptions};
+
+/// The p × p matrices that are held at once while a matrix is repaired.
+const MATRICES_TO_REPAIR: f64 = 6.0;
+
+/// The data of one analysis.
+pub(crate) struct Input<'a> {
+    context: &'a Context<'a>,
+    kind: InputKind,
+    names: Vec<String>,
+    /// The observations, or the matrix as it was read.
+    values: Cow<'a, Mat<f64>>,
+    confounds: Option<Mat<f64>>,
+    preparation: Preparation,
+    /// Unknown for a matrix without `--n`.
+    n: Option<f64>,
+    /// Whether the command works on a p × p matrix that may need repair.
+    may_need_repair: bool,
+    dependence: OnceLock<Result<Dependence, linalg_core::Error>>,
+    account: Account,
+}
+
+/// Chooses and checks the input. No p × p matrix is made until one is asked for.
+pub(crate) fn load<'a>(
+    data: &'a Data,
+    args: &InputOptions,
+    defaults: Defaults,
+    context: &'a Context<'a>,
+) -> Result<Input<'a>, Error> {
+    data.origin.seconds.inspect(|&seconds| context.add_seconds("read", seconds));
+    let input = match args.input_kind.unwrap_or(InputKind::Data) {
+        InputKind::Data => context.timed("prepare", || observations::load(data, args, defaults, context)),
+        kind => context.timed("read", || matrix::load(data, args, kind, defaults, context)),
+    }?;
+    input.account.require_two_variables(data, input.names.len())?;
+    Ok(input)
+}
+
+impl Input<'_> {
+    /// The variables that are analysed.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    pub fn kind(&self) -> InputKind {
+        self.kind
+    }
+
+    /// The resolved options of preparation.
+    pub fn preparation(&self) -> Preparation {
+        self.preparation
+    }
+
+    /// The observations; `None` if the input is a matrix.
+    pub fn sample(&self) -> Option<Sample<'_>> {
+        (self.kind == InputKind::Data)
+            .then(|| sample_of(&self.values, self.confounds.as_ref(), self.preparation))
+    }
+
+    /// The rows that cross-validation needs, since each held-out fold is prepared on its own.
+    pub fn rows_for_folds(&self, folds: usize) -> usize {
+        let for_confounds = self.confounds.as_ref().map_or(0, |confounds| confounds.ncols() + 3);
+        folds * for_confounds.max(self.preparation.remove_components + 2)
+    }
+
+    /// The sample size for formulas. For a matrix the user must have given it.
+    pub fn n(&self) -> Result<f64, Error> {
+        self.n.ok_or_else(|| {
+            Error::input(message!("this needs the number of observations behind the matrix; give `n`"))
+        })
+    }
+
+    /// The prepared covariance or correlation, or the z-scores or p-values as they were read.
+    pub fn matrix(&self) -> Result<MatRef<'_, f64>, Error> {
+        if self.kind.is_test_results() { Ok(self.as_read()) } else { Ok(self.prepared()?.matrix()) }
+    }
+
+    /// The numbers as they were read: neither scaled nor repaired.
+    pub fn as_read(&self) -> MatRef<'_, f64> {
+        Mat::as_ref(&self.values)
+    }
+
+    /// The prepared matrix together with its sample size.
+    pub fn dependence(&self) -> Result<&Dependence, Error> {
+        self.n()?;
+        self.prepared()
+    }
+
+    fn prepared(&self) -> Result<&Dependence, Error> {
+        if self.kind.is_test_results() {
+            return Err(Error::input("this needs data or their correlations, not z-scores or p-values"));
+        }
+        if self.dependence.get().is_none() {
+            self.require_matrices(
+                if self.may_need_repair { MATRICES_TO_REPAIR } else { 1.0 },
+                "the covariance",
+            )?;
+            // Not within `get_or_init`: a thread of the pool that waits there could pick up a task that asks again.
+            let _ = self.dependence.set(match self.sample() {
+                Some(sample) => sample.dependence(),
+                // Without a sample size only `matrix` gets here, and that does not depend on it.
+                None => Dependence::from_matrix(self.as_read(), self.n.unwrap_or(1.0), &self.preparation),
+            });
+        }
+        self.dependence.wait().as_ref().map_err(Clone::clone).named(&self.names)
+    }
+
+    /// Refuses at once if `how_many` matrices of p × p numbers would not fit in memory.
+    pub fn require_matrices(&self, how_many: f64, what: &str) -> Result<(), Error> {
+        let p = self.names.len();
+        let remedy = message!(
+            "`covgraph associations` takes this many, since it stores no such matrix; or keep fewer with \
+             `top-variance` or `include`"
+        );
+        self.context.require_memory(
+            8.0 * how_many * (p as f64).powi(2),
+            &format!("{what} of {}", count(p, "variable")),
+            remedy,
+        )
+    }
+
+    /// A result that says what was read and how it was prepared.
+    pub fn start_document<'a>(&self, command: &str, method: impl Into<Option<&'a str>>) -> Document {
+        let mut document = Document::new(command, method.into(), self.names.clone());
+        document.input = self.account.rows.clone();
+        document.n = self.n;
+
+        document.dropped = self.account.dropped.clone();
+        document.set("input-kind", self.kind);
+        if self.kind == InputKind::Data {
+            document.set("correlation", self.preparation.correlation);
+        }
+        if !self.kind.is_test_results() {
+            document.set("no-standardize", !self.preparation.standardize);
+        }
+        self.account.settings.iter().for_each(|(flag, value)| document.set(flag, value));
+        document.say("Read as", crate::Message::joined(&self.account.reading));
+        if !self.account.steps.is_empty() {
+            document.say("Prepared", self.account.steps.join("; "));
+        }
+        self.account.warnings.iter().for_each(|(code, message)| document.warn(code, message.clone()));
+        // A command that cannot have the matrix fails where it asks for it.
+        if let Some(Ok(dependence)) = self.may_need_repair.then(|| self.prepared()) {
+            warnings::about_repair(dependence, &self.names, self.kind, self.preparation, &mut document);
+        }
+        document
+    }
+}
+
+fn sample_of<'a>(
+    values: &'a Mat<f64>,
+    confounds: Option<&'a Mat<f64>>,
+    preparation: Preparation,
+) -> Sample<'a> {
+    let sample = Sample::new(values.as_ref()).prepared_by(preparation);
+    confounds.map_or(sample, |confounds| sample.with_confounds(confounds.as_ref()))
+}

@@ -1,0 +1,138 @@
+//! One call of a command, put together from flags or keywords.
+
+use std::path::PathBuf;
+
+use analysis::internal::{Kind, Options, Range, Setting, parse_size};
+use analysis::{Document, Error, ErrorKind, Run, Watcher, message, options};
+use serde_json::{Map, Value};
+
+use crate::reading::with_listed_names;
+use crate::{COMMANDS, Command, Source};
+
+/// The options in which `@FILE` stands for the lines of that file.
+const LISTS_OF_NAMES: [&str; 3] = ["include", "exclude", "exclude-rows"];
+const OUTPUT: &str = "Output";
+const THREADS: Range = Range { holds: |count| (1.0..=1024.0).contains(&count), expected: "from 1 to 1024" };
+
+options! {
+    /// The options of every command.
+    pub struct RunOptions {
+        /// Seed of every random choice
+        seed: u64 { value: "S", heading: OUTPUT } = Run::default().seed,
+        /// Number of threads, which does not change the result [default: one for each core]
+        threads: Option<usize> { value: "T", heading: OUTPUT, range: THREADS },
+        /// Refuse work that needs more memory than this, such as 8G [default: what is available]
+        max_memory: Option<Bytes> { value: "SIZE", heading: OUTPUT, is_rare: true },
+        /// Add the seconds that each step took to the result
+        timings: bool { heading: OUTPUT },
+    }
+}
+
+/// An amount of memory.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Bytes(u64);
+
+impl Setting for Bytes {
+    const KIND: Kind = Kind::NumberOr("a size such as 500M or 8G");
+
+    fn parse(value: &Value) -> Option<Self> {
+        parse_size(&String::parse(value)?).map(Self)
+    }
+}
+
+/// A command with its options and its tables.
+#[derive(Clone)]
+pub struct Call {
+    command: &'static Command,
+    keywords: Map<String, Value>,
+    sources: Vec<(&'static str, Source)>,
+}
+
+impl Call {
+    /// A call of the command of this name, such as `fit` or `simulate comggl`.
+    pub fn new(name: &str) -> Result<Self, Error> {
+        let Some(command) = COMMANDS.iter().find(|command| command.name == name) else {
+            let family = name.split(' ').next().unwrap_or_default();
+            let kin = COMMANDS.iter().filter_map(|command| command.name.strip_prefix(family));
+            let message = format!("there is no {name}; choose from{}", kin.collect::<Vec<_>>().join(","));
+            return Err(Error::new(ErrorKind::InvalidOption, message));
+        };
+        Ok(Self { command, keywords: Map::new(), sources: Vec::new() })
+    }
+
+    /// Its command.
+    pub fn command(&self) -> &'static Command {
+        self.command
+    }
+
+    /// Gives an option, such as `missing-by`. Null leaves it at its default.
+    pub fn set(&mut self, name: &str, value: Value) -> Result<(), Error> {
+        if self.command.options().iter().all(|option| option.name != name) {
+            return Err(self.unknown(name));
+        }
+        if !value.is_null() {
+            let value = if LISTS_OF_NAMES.contains(&name) { with_listed_names(value)? } else { value };
+            self.keywords.insert(name.to_owned(), value);
+        }
+        Ok(())
+    }
+
+    /// Gives one of the command's tables.
+    pub fn give(&mut self, name: &str, source: Source) -> Result<(), Error> {
+        let slot =
+            self.command.slots.iter().find(|slot| slot.name == name).ok_or_else(|| self.unknown(name))?;
+        self.sources.push((slot.name, source));
+        Ok(())
+    }
+
+    fn unknown(&self, name: &str) -> Error {
+        Error::new(ErrorKind::InvalidOption, message!("{} has no option `{}`", self.command.name, name))
+    }
+
+    /// The files that it reads.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.sources.iter().filter_map(|(_, source)| source.path().map(Into::into)).collect()
+    }
+
+    /// Reads the tables and does the analysis.
+    pub fn run(&self, watcher: Option<&dyn Watcher>) -> Result<Document, Error> {
+        if let Some(path) =
+            self.source("node-groups").and_then(Source::path).filter(|path| !path.exists() && *path != "-")
+        {
+            return Err(Error::input(message!(
+                "`node-groups`: there is no file {}",
+                path.display().to_string()
+            )));
+        }
+        (self.command.run)(self, &self.resources(watcher)?)
+    }
+
+    /// Applies `node-groups`. It is a step of its own, so that a bad file does not cost the result.
+    pub fn colour(&self, document: &mut Document) -> Result<(), Error> {
+        if self.source("node-groups").is_none() {
+            return Ok(());
+        }
+        document.colour_by(&self.labels("node-groups", document.node_names(), &self.resources(None)?)?)
+    }
+
+    pub(crate) fn resources<'a>(&self, watcher: Option<&'a dyn Watcher>) -> Result<Run<'a>, Error> {
+        let (given, mut run) = (self.options::<RunOptions>()?, Run::default());
+        (run.seed, run.threads, run.timings, run.watcher) =
+            (given.seed, given.threads, given.timings, watcher);
+        run.memory_limit = given.max_memory.map(|Bytes(bytes)| bytes);
+        Ok(run)
+    }
+
+    /// The given options that belong to `O`, checked.
+    pub(crate) fn options<O: Options>(&self) -> Result<O, Error> {
+        let mut options = O::default();
+        for (name, value) in &self.keywords {
+            options.set(name, value)?;
+        }
+        options.check().map(|()| options)
+    }
+
+    pub(crate) fn source(&self, slot: &str) -> Option<&Source> {
+        self.sources.iter().rfind(|(name, _)| *name == slot).map(|(_, source)| source)
+    }
+}

@@ -1,0 +1,194 @@
+//! From files to the tables that an analysis takes.
+
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use analysis::internal::{Options, Setting};
+use analysis::{Data, Document, Error, ErrorKind, InputKind, InputOptions, Named, Run, message, options};
+use serde_json::Value;
+use table_io::{Decimal, EdgeList, Labels, Orientation, ReadOptions, Separator, Sets};
+
+use crate::Call;
+
+/// A table that a command takes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Slot {
+    /// Such as `input` or `node-groups`.
+    pub name: &'static str,
+    /// One sentence, without a full stop.
+    pub help: &'static str,
+    /// Whether it must be given, and is given by position.
+    pub is_required: bool,
+    /// The section of the help, or nothing.
+    pub heading: &'static str,
+}
+
+impl Slot {
+    pub(crate) const fn required(name: &'static str, help: &'static str) -> Self {
+        Self { name, help, is_required: true, heading: "" }
+    }
+
+    pub(crate) const fn optional(name: &'static str, help: &'static str, heading: &'static str) -> Self {
+        Self { name, help, is_required: false, heading }
+    }
+}
+
+/// Where a table is.
+#[derive(Debug, Clone)]
+pub enum Source {
+    /// A file, or standard input for `-`.
+    Path(PathBuf),
+}
+
+impl Source {
+    pub(crate) fn path(&self) -> Option<&Path> {
+        let Self::Path(path) = self;
+        Some(path)
+    }
+
+    /// What messages call it.
+    fn name(&self) -> String {
+        let Self::Path(path) = self;
+        if path == "-" { "standard input".to_owned() } else { path.display().to_string() }
+    }
+
+    fn bytes(&self) -> table_io::Source<'_> {
+        let Self::Path(path) = self;
+        path.as_path().into()
+    }
+
+    fn labels(&self, known: &[String], options: &ReadOptions) -> Result<Named<Labels>, Error> {
+        Ok(Named::new(self.name(), table_io::read_labels(self.bytes(), known, options)?))
+    }
+}
+
+const READING: &str = "Reading the input";
+const SELECTING: &str = "Choosing a part";
+
+options! {
+    /// How the main input is read.
+    pub struct Reading {
+        /// What separates the cells [default: found from the file]
+        separator: Option<Separator> { value: "MARK", heading: READING, is_rare: true },
+        /// The decimal mark [default: found from the file]
+        decimal: Option<Decimal> { value: "MARK", heading: READING, is_rare: true },
+        /// The text encoding, such as windows-1251 [default: found from the file]
+        encoding: Option<String> { value: "NAME", heading: READING, is_rare: true },
+        /// The sheet of a workbook, by name or number [default: the first with a table]
+        sheet: Option<String> { value: "NAME", heading: READING },
+        /// Pass over this many lines at the top [default: titles are found from the file]
+        skip_lines: Option<usize> { value: "N", heading: READING, is_rare: true },
+        /// Whether the first line names the columns [default: found from the file]
+        header: Option<bool> { value: "yes|no", heading: READING, is_rare: true },
+        /// Whether the first column names the rows; no keeps every column of numbers [default: found from the file]
+        row_names: Option<bool> { value: "yes|no", heading: READING, is_rare: true },
+        /// Where the variables are [default: rows for GCT and GEO, else columns]
+        variables_in: Option<Orientation> { value: "WHERE", heading: READING },
+        /// Further spellings of a missing value, such as -999
+        missing: Vec<String> { value: "TOKEN", heading: READING },
+        /// Keep only these variables: names, 'A*', A1:A5, positions from 1 such as 3-7, or @FILE with one a line
+        include: Vec<String> { value: "NAMES", heading: SELECTING },
+        /// Leave out these variables, given as for `include`
+        exclude: Vec<String> { value: "NAMES", heading: SELECTING },
+    }
+}
+
+impl Reading {
+    fn read_options(&self, run: &Run<'_>) -> ReadOptions {
+        let (mut options, given) = (plain_options(run), self.clone());
+        (options.separator, options.decimal) = (given.separator, given.decimal);
+        (options.encoding, options.sheet) = (given.encoding, given.sheet);
+        options.skip_lines = given.skip_lines.unwrap_or(0);
+        (options.header, options.row_names) = (given.header, given.row_names);
+        (options.variables_in, options.missing) = (given.variables_in, given.missing);
+        (options.include, options.exclude) = (given.include, given.exclude);
+        options
+    }
+
+    /// Those that were given, for the result's settings.
+    fn settings(&self) -> Vec<(String, Value)> {
+        let values = serde_json::to_value(self).unwrap_or_default();
+        let given = self.describe().into_iter().filter(|option| option.is_given);
+        given.map(|option| (option.name.clone(), values[&option.name].clone())).collect()
+    }
+}
+
+fn plain_options(run: &Run<'_>) -> ReadOptions {
+    let mut options = ReadOptions::default();
+    options.memory_limit = run.spare_memory();
+    options
+}
+
+/// Replaces each `@FILE` by the file's lines. A name that starts with `@` and is no file stays a name.
+pub(crate) fn with_listed_names(value: Value) -> Result<Value, Error> {
+    let Some(patterns) = Vec::<String>::parse(&value) else { return Ok(value) };
+    let mut expanded = Vec::new();
+    for pattern in patterns {
+        match pattern.strip_prefix('@').map(Path::new).filter(|path| path.exists()) {
+            Some(path) => {
+                expanded.extend(table_io::read_names(path.into(), &plain_options(&Run::default()))?)
+            }
+            None => expanded.push(pattern),
+        }
+    }
+    Ok(expanded.into())
+}
+
+impl Call {
+    fn required(&self, slot: &str) -> Result<&Source, Error> {
+        self.source(slot).ok_or_else(|| Error::new(ErrorKind::InvalidOption, message!("give `{}`", slot)))
+    }
+
+    /// The main input, with its confounds and clusters.
+    pub(crate) fn data(&self, run: &Run<'_>) -> Result<Data, Error> {
+        let (source, reading, start) = (self.required("input")?, self.options::<Reading>()?, Instant::now());
+        let (kind, options) = (self.options::<InputOptions>()?.input_kind, reading.read_options(run));
+        let mut data = run.on_threads(|| match kind {
+            None | Some(InputKind::Data) => Ok(Data::from(table_io::read_table(source.bytes(), &options)?)),
+            Some(_) => Ok(table_io::read_matrix(source.bytes(), &options)?.into()),
+        })?;
+        if let Some(source) = self.source("confounds") {
+            let mut options = plain_options(run);
+            (options.keep_trends, options.missing) = (true, reading.missing.clone());
+            let table = run.on_threads(|| Ok(table_io::read_table(source.bytes(), &options)?))?;
+            data = data.with_confounds(Data::from(table).read_from(source.name(), Vec::new(), 0.0));
+        }
+        if let Some(source) = self.source("clusters").cloned() {
+            let options = plain_options(run);
+            data = data.with_clusters_by(move |known| source.labels(known, &options));
+        }
+        Ok(data.read_from(source.name(), reading.settings(), start.elapsed().as_secs_f64()))
+    }
+
+    /// `known` are the variables that the labels are for; it may be empty.
+    pub(crate) fn labels(&self, slot: &str, known: &[String], run: &Run<'_>) -> Result<Named<Labels>, Error> {
+        self.required(slot)?.labels(known, &plain_options(run))
+    }
+
+    pub(crate) fn sets(&self, slot: &str, run: &Run<'_>) -> Result<Named<Sets>, Error> {
+        let source = self.required(slot)?;
+        Ok(Named::new(source.name(), table_io::read_sets(source.bytes(), &plain_options(run))?))
+    }
+
+    pub(crate) fn edges(&self, slot: &str, run: &Run<'_>) -> Result<EdgeList, Error> {
+        Ok(table_io::read_edges(self.required(slot)?.bytes(), &plain_options(run))?)
+    }
+
+    pub(crate) fn saved(&self, slot: &str) -> Result<Document, Error> {
+        let Source::Path(path) = self.required(slot)?;
+        let name = path.display().to_string();
+        if path == "-" {
+            return Document::read(io::stdin(), &name);
+        }
+        if path.is_dir() {
+            return Err(Error::input(format!("{name} is a folder; name the result.json in it")));
+        }
+        let file = File::open(path).map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => Error::input(format!("there is no file {name}")),
+            _ => Error::new(ErrorKind::System, format!("cannot read {name}: {error}")),
+        })?;
+        Document::read(file, &name)
+    }
+}

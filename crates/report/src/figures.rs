@@ -1,0 +1,21 @@
+//! The figures of a result.
+
+use analysis::Document;
+
+use crate::layout::Layout;
+use crate::svg::Figure;
+use crate::{heatmap, intervals, network, tuning};
+
+/// The figures that apply, in the order of the page.
+pub fn figures(document: &Document, layout: &Layout) -> Vec<Figure> {
+    let mut figures = Vec::new();
+    figures.extend(intervals::enrichment(document));
+    if document.edges.is_some() || (document.communities.is_some() && document.enrichment.is_none()) {
+        figures.extend(network::figures(document, layout));
+    }
+    figures.extend(intervals::tests(document));
+    figures.extend(heatmap::figure(document));
+    figures.extend(tuning::figures(document));
+    figures.extend(intervals::stability(document));
+    figures
+}
