@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use analysis::internal::{Kind, Options, Range, Setting, parse_size};
-use analysis::{Document, Error, ErrorKind, Run, Watcher, message, options};
+use analysis::{Document, Error, ErrorKind, Fit, Partial, Plan, Run, Watcher, message, options};
 use serde_json::{Map, Value};
 
 use crate::reading::with_listed_names;
@@ -105,6 +105,23 @@ impl Call {
             )));
         }
         (self.command.run)(self, &self.resources(watcher)?)
+    }
+
+    /// The same for `fit`, without the replicates, which are left to the caller.
+    pub fn plan(&self, watcher: Option<&dyn Watcher>) -> Result<(Document, Plan), Error> {
+        let run = self.resources(watcher)?;
+        self.options::<Fit>()?.plan(&self.data(&run)?, &run)
+    }
+
+    /// Some replicates of the plan that this call made, here or on another machine.
+    pub fn replicates(
+        &self,
+        plan: &Plan,
+        range: std::ops::Range<usize>,
+        watcher: Option<&dyn Watcher>,
+    ) -> Result<Partial, Error> {
+        let run = self.resources(watcher)?;
+        plan.replicates(&self.data(&run)?, range, &run)
     }
 
     /// Applies `node-groups`. It is a step of its own, so that a bad file does not cost the result.

@@ -12,12 +12,17 @@
 
 mod commands;
 mod folder;
+mod job;
+pub mod kept;
 mod keywords;
 mod reading;
 mod saving;
+mod source;
 
 pub use commands::{COMMANDS, Command};
 pub use folder::Batch;
+pub use job::supervise;
 pub use keywords::Call;
-pub use reading::{Slot, Source};
+pub use reading::Slot;
 pub use saving::{Destination, FORMATS};
+pub use source::Source;

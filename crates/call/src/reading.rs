@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Instant;
 
 use analysis::internal::{Options, Setting};
@@ -10,7 +10,7 @@ use analysis::{Data, Document, Error, ErrorKind, InputKind, InputOptions, Named,
 use serde_json::Value;
 use table_io::{Decimal, EdgeList, Labels, Orientation, ReadOptions, Separator, Sets};
 
-use crate::Call;
+use crate::{Call, Source};
 
 /// A table that a command takes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,35 +32,6 @@ impl Slot {
 
     pub(crate) const fn optional(name: &'static str, help: &'static str, heading: &'static str) -> Self {
         Self { name, help, is_required: false, heading }
-    }
-}
-
-/// Where a table is.
-#[derive(Debug, Clone)]
-pub enum Source {
-    /// A file, or standard input for `-`.
-    Path(PathBuf),
-}
-
-impl Source {
-    pub(crate) fn path(&self) -> Option<&Path> {
-        let Self::Path(path) = self;
-        Some(path)
-    }
-
-    /// What messages call it.
-    fn name(&self) -> String {
-        let Self::Path(path) = self;
-        if path == "-" { "standard input".to_owned() } else { path.display().to_string() }
-    }
-
-    fn bytes(&self) -> table_io::Source<'_> {
-        let Self::Path(path) = self;
-        path.as_path().into()
-    }
-
-    fn labels(&self, known: &[String], options: &ReadOptions) -> Result<Named<Labels>, Error> {
-        Ok(Named::new(self.name(), table_io::read_labels(self.bytes(), known, options)?))
     }
 }
 
@@ -146,14 +117,14 @@ impl Call {
         let (source, reading, start) = (self.required("input")?, self.options::<Reading>()?, Instant::now());
         let (kind, options) = (self.options::<InputOptions>()?.input_kind, reading.read_options(run));
         let mut data = run.on_threads(|| match kind {
-            None | Some(InputKind::Data) => Ok(Data::from(table_io::read_table(source.bytes(), &options)?)),
-            Some(_) => Ok(table_io::read_matrix(source.bytes(), &options)?.into()),
+            None | Some(InputKind::Data) => source.table(&options),
+            Some(_) => source.matrix(&options),
         })?;
         if let Some(source) = self.source("confounds") {
             let mut options = plain_options(run);
             (options.keep_trends, options.missing) = (true, reading.missing.clone());
-            let table = run.on_threads(|| Ok(table_io::read_table(source.bytes(), &options)?))?;
-            data = data.with_confounds(Data::from(table).read_from(source.name(), Vec::new(), 0.0));
+            let table = run.on_threads(|| source.table(&options))?;
+            data = data.with_confounds(table.read_from(source.name(), Vec::new(), 0.0));
         }
         if let Some(source) = self.source("clusters").cloned() {
             let options = plain_options(run);
@@ -169,15 +140,15 @@ impl Call {
 
     pub(crate) fn sets(&self, slot: &str, run: &Run<'_>) -> Result<Named<Sets>, Error> {
         let source = self.required(slot)?;
-        Ok(Named::new(source.name(), table_io::read_sets(source.bytes(), &plain_options(run))?))
+        Ok(Named::new(source.name(), table_io::read_sets(source.bytes()?, &plain_options(run))?))
     }
 
     pub(crate) fn edges(&self, slot: &str, run: &Run<'_>) -> Result<EdgeList, Error> {
-        Ok(table_io::read_edges(self.required(slot)?.bytes(), &plain_options(run))?)
+        Ok(table_io::read_edges(self.required(slot)?.bytes()?, &plain_options(run))?)
     }
 
     pub(crate) fn saved(&self, slot: &str) -> Result<Document, Error> {
-        let Source::Path(path) = self.required(slot)?;
+        let path = self.required(slot)?.path().ok_or_else(|| Error::input("a saved result is a file"))?;
         let name = path.display().to_string();
         if path == "-" {
             return Document::read(io::stdin(), &name);
