@@ -14,6 +14,7 @@ use crate::context::{Context, analyse};
 use crate::document::{Document, EdgeField};
 use crate::error::{Error, Named};
 use crate::input::{self, Defaults, Input, InputKind};
+use crate::memory::spectral_bytes;
 use crate::options::Range;
 use crate::text::{count, grouped, number};
 use crate::{Data, InputOptions};
@@ -22,8 +23,6 @@ use crate::{Data, InputOptions};
 const MOST_FOR_KENDALL: usize = 5000;
 /// An edge with its z-score, the lists that it was gathered in, and its copies while communities are sought.
 const BYTES_PER_EDGE: f64 = 80.0;
-/// The vectors that the eigensolver holds for each community.
-const VECTORS_PER_COMMUNITY: f64 = 13.0;
 
 options! {
     /// Builds a network of pairwise associations among very many variables, and finds its communities.
@@ -172,8 +171,8 @@ impl Associations {
         let p = input.names().len();
         let rows = input.sample().map_or(0, |sample| sample.rows());
         let blocks = (rayon::current_num_threads() * ROWS_PER_TASK).min(p);
-        let vectors = VECTORS_PER_COMMUNITY * self.k.unwrap_or(Spectral::default().count.max_k).min(p) as f64;
-        let bytes = 8.0 * p as f64 * vectors.max((rows + blocks) as f64);
+        let spectral = spectral_bytes(p, self.k.unwrap_or(Spectral::default().count.max_k));
+        let bytes = spectral.max(8.0 * p as f64 * (rows + blocks) as f64);
         let what = format!("the network of {}", count(p, "variable"));
         context.require_memory(
             bytes,

@@ -12,11 +12,15 @@ use crate::context::{Context, analyse};
 use crate::document::Document;
 use crate::error::Error;
 use crate::input;
+use crate::memory::spectral_bytes;
 use crate::options::AT_LEAST_ONE;
 use crate::text::{count, list, number, percent, shortened};
 
 /// The square matrices that a semidefinite program holds at its peak.
 const SDP_MATRICES: f64 = 17.0;
+/// What an edge and a node take in the list, the graph and the result.
+const EDGE_BYTES: usize = 150;
+const NODE_BYTES: usize = 400;
 /// Above this share of all pairs, which pairs are edges says little.
 const DENSE: f64 = 0.5;
 
@@ -85,6 +89,7 @@ fn perform(args: &Communities, file: &EdgeList, context: &Context<'_>) -> Result
             k as f64,
         )?;
     }
+    context.hold((EDGE_BYTES * file.edges().len() + NODE_BYTES * nodes) as f64);
     // A weight of zero is how a table of all pairs says that there is no edge.
     let graph = Graph::new(nodes, file.edges().iter().copied().filter(|edge| edge.2 != 0.0))?;
     let mut document = Document::new("communities", Some(args.method.name()), file.nodes().to_vec());
@@ -123,6 +128,9 @@ fn spectral(
     (spectral.k, spectral.weighted, spectral.seed) = (k, !args.unweighted, context.seed());
     spectral.regularization = args.regularization.map_or(spectral.regularization, Regularization::Given);
     args.apply_limits(&mut spectral.tolerance, &mut spectral.max_iterations, document);
+    let (nodes, most) = (graph.node_count(), k.unwrap_or(spectral.count.max_k));
+    let what = format!("finding {} among {}", count(most, "community"), count(nodes, "node"));
+    context.require_memory(spectral_bytes(nodes, most), &what, message!("give a smaller `k`"))?;
     let fit = spectral.fit_observed(graph, &context.progress("Finding communities"))?;
     document.say("Method", "regularised spectral clustering");
     document.set("unweighted", args.unweighted);

@@ -1,7 +1,7 @@
 //! What a running analysis may ask for: its seed, memory, an observer and a stopwatch.
 
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
@@ -14,6 +14,8 @@ use crate::{Document, Error, ErrorKind, Message, Run, Watcher};
 pub(crate) struct Context<'a> {
     run: &'a Run<'a>,
     seed_was_used: AtomicBool,
+    /// The bytes of the input, which count against a limit that was given.
+    held: AtomicU64,
     seconds: Mutex<Vec<(&'static str, f64)>>,
 }
 
@@ -34,7 +36,12 @@ pub(crate) fn analyse<O: Options + Sync>(
 
 impl<'a> Context<'a> {
     pub fn new(run: &'a Run<'a>) -> Self {
-        Self { run, seed_was_used: AtomicBool::new(false), seconds: Mutex::default() }
+        Self {
+            run,
+            seed_was_used: AtomicBool::new(false),
+            held: AtomicU64::new(0),
+            seconds: Mutex::default(),
+        }
     }
 
     /// The seed, which is then recorded in the settings.
@@ -67,14 +74,20 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// Counts memory that stays in use until the end. What the system says is available already leaves it out.
+    pub fn hold(&self, bytes: f64) {
+        self.held.fetch_add(self.run.memory_limit.map_or(0, |_| bytes as u64), Ordering::Relaxed);
+    }
+
     /// For work whose size is known only as it goes.
     pub fn spare_memory(&self) -> f64 {
-        self.run.spare_memory() as f64
+        self.run.spare_memory() as f64 - self.held.load(Ordering::Relaxed) as f64
     }
 
     /// Fails, with the estimate and the remedy, if `what` needs more memory than there is.
     pub fn require_memory(&self, bytes: f64, what: &str, remedy: impl Into<Message>) -> Result<(), Error> {
-        let limit = self.spare_memory();
+        let (bytes, limit) =
+            (bytes + self.held.load(Ordering::Relaxed) as f64, self.run.spare_memory() as f64);
         if bytes <= limit {
             return Ok(());
         }

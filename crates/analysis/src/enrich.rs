@@ -13,6 +13,10 @@ use crate::input;
 use crate::text::{count, grouped, list, number};
 use crate::{Named, Run};
 
+/// What a test, and a variable, take in the files, the work and the result.
+const OVERLAP_BYTES: usize = 400;
+const VARIABLE_BYTES: usize = 500;
+
 options! {
     /// Tests communities against known sets, which may overlap.
     pub struct Enrich {
@@ -49,6 +53,9 @@ fn perform(
             list(variables.iter().take(3), 3),
         )));
     }
+    let overlaps: usize = sets.iter().map(|members| members.len().min(communities.k())).sum();
+    let bytes = (OVERLAP_BYTES * overlaps + VARIABLE_BYTES * variables.len()) as f64;
+    context.require_memory(bytes, &format!("testing {}", count(sets.len(), "set")), "use fewer sets")?;
     let mut enrichment = Enrichment::default();
     enrichment.fdr = args.fdr;
     let fit = context.timed("solve", || enrichment.fit(&communities, &sets))?;

@@ -21,7 +21,7 @@ use crate::context::Context;
 use crate::document::Document;
 use crate::error::{Error, Named};
 use crate::text::count;
-use crate::{Data, InputOptions};
+use crate::{Data, InputOptions, memory};
 
 /// The p × p matrices that are held at once while a matrix is repaired.
 const MATRICES_TO_REPAIR: f64 = 6.0;
@@ -51,6 +51,7 @@ pub(crate) fn load<'a>(
     context: &'a Context<'a>,
 ) -> Result<Input<'a>, Error> {
     data.origin.seconds.inspect(|&seconds| context.add_seconds("read", seconds));
+    memory::admit_table(data, args, context)?;
     let input = match args.input_kind.unwrap_or(InputKind::Data) {
         InputKind::Data => context.timed("prepare", || observations::load(data, args, defaults, context)),
         kind => context.timed("read", || matrix::load(data, args, kind, defaults, context)),

@@ -1,33 +1,63 @@
-//! How much memory there is.
+//! How much memory there is, and how much the steps take that several commands share.
+
+use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
+
+use crate::context::Context;
+use crate::text::count;
+use crate::{Data, Error, InputOptions};
 
 /// Where the system does not tell.
 const ASSUMED: u64 = 16_000_000_000;
 
-/// The least of the machine's free memory, the container's limit and `ulimit -v`.
+/// What is left of the machine's memory, of the process's own cgroup (a container or a Slurm job), and of `ulimit -v`.
 pub(crate) fn available() -> u64 {
-    let number_after = |path: &str, label: &str| {
-        let text = std::fs::read_to_string(path).ok()?;
-        text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse::<u64>().ok()
-    };
+    let (Ok(mut system), own) = (System::new(), sysinfo::get_current_pid().ok()) else { return ASSUMED };
+    system.refresh_memory();
+    let only_memory = ProcessRefreshKind::nothing().without_tasks().with_memory();
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(own.as_slice()), false, only_memory);
+    let process = own.and_then(|own| system.process(own));
+    // A cgroup's count of free memory leaves out the cache of files, which it would give up.
+    let cgroup = process.and_then(|process| process.cgroup_limits());
     let limits = [
-        number_after("/proc/meminfo", "MemAvailable:").map(|kibibytes| kibibytes * 1024),
-        number_after("/sys/fs/cgroup/memory.max", ""),
-        number_after("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""),
-        number_after("/proc/self/limits", "Max address space"),
+        Some(system.available_memory()).filter(|&bytes| bytes > 0),
+        cgroup.map(|cgroup| cgroup.total_memory.saturating_sub(cgroup.rss)),
+        #[cfg(target_os = "linux")]
+        (rlimit::Resource::AS.get_soft().ok().zip(process))
+            .map(|(limit, process)| limit.saturating_sub(process.virtual_memory())),
     ];
-    limits.into_iter().flatten().min().unwrap_or(ASSUMED)
+    limits.into_iter().flatten().min().filter(|&bytes| bytes < 1 << 60).unwrap_or(ASSUMED)
 }
 
-/// Bytes from a size such as `8G`.
+/// Counts the table as held, and refuses it if its working copies would not fit beside it.
+pub(crate) fn admit_table(data: &Data, args: &InputOptions, context: &Context<'_>) -> Result<(), Error> {
+    let (rows, columns) = data.values.shape();
+    context.hold(table_bytes(rows, columns));
+    let kept = args.top_variance.unwrap_or(columns).min(columns);
+    let what = format!("a table of {} and {}", count(rows, "row"), count(columns, "variable"));
+    let remedy = message!("save fewer rows, or keep fewer variables with `include`");
+    context.require_memory(TABLE_COPIES * table_bytes(rows, kept), &what, remedy)
+}
+
+/// The copies of a table that are held at once while it is prepared.
+pub(crate) const TABLE_COPIES: f64 = 2.0;
+
+/// The numbers, with what goes with each row and each variable.
+pub(crate) fn table_bytes(rows: usize, columns: usize) -> f64 {
+    8.0 * (rows as f64 + 16.0) * (columns as f64 + 4.0)
+}
+
+/// The bytes of spectral clustering: the eigensolver's vectors and its projected problem.
+pub(crate) fn spectral_bytes(nodes: usize, k: usize) -> f64 {
+    const VECTORS_PER_COMMUNITY: f64 = 13.0;
+    const SQUARE_MATRICES: f64 = 5.0;
+    let (nodes, k) = (nodes as f64, k.min(nodes) as f64);
+    8.0 * (nodes * (VECTORS_PER_COMMUNITY * k).clamp(nodes.min(64.0), 5.0 * nodes)
+        + SQUARE_MATRICES * (4.25 * k).min(nodes).powi(2))
+}
+
+/// Bytes from a size such as `8G`. A bare `8` is surely a slip.
 pub fn parse_size(text: &str) -> Option<u64> {
-    let upper = text.to_ascii_uppercase();
-    let digits = upper.trim_end_matches(char::is_alphabetic);
-    let units = ["", "K", "M", "G", "T"];
-    let power = units.iter().position(|unit| *unit == upper[digits.len()..].trim_end_matches(['B', 'I']));
-    let base: f64 = if upper.contains('I') { 1024.0 } else { 1000.0 };
-    let bytes =
-        digits.trim().parse::<f64>().ok().zip(power).map(|(amount, power)| amount * base.powi(power as i32));
-    bytes.filter(|&bytes| bytes >= 1e3).map(|bytes| bytes as u64)
+    text.parse::<bytesize::ByteSize>().ok().map(|size| size.as_u64()).filter(|&bytes| bytes >= 1000)
 }
 
 #[cfg(test)]

@@ -37,7 +37,7 @@ fn describe<O: Options>() -> Vec<Described> {
 
 const INPUT: Slot = Slot::required(
     "input",
-    "The table: text (CSV, TSV and the like), xlsx, xls, ods, npy, GCT or GEO, gzipped or not",
+    "The table: text (CSV, TSV and the like), xlsx, xls, ods, sav, dta, Parquet, npy, GCT, GEO or 10x, gzipped or not",
 );
 const CONFOUNDS: Slot = Slot::optional(
     "confounds",

@@ -3,7 +3,7 @@
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant, SystemTime};
 
 use analysis::{Error, ErrorKind, message};
 
@@ -36,11 +36,55 @@ impl<'a> Batch<'a> {
         Ok(())
     }
 
-    /// Gives the files their names.
-    pub fn commit(self) -> Result<(), Error> {
+    /// Gives the files their names, if `may_replace` agrees. No other run does so meanwhile.
+    pub fn commit(self, may_replace: impl FnOnce() -> Result<(), Error>) -> Result<(), Error> {
+        let _turn = Turn::wait(self.folder)?;
+        may_replace()?;
         let committed = self.staged.into_iter().try_for_each(table_io::Staged::commit);
         committed.map_err(|error| Error::new(ErrorKind::System, error.to_string()))
     }
+}
+
+/// The right to rename files in a folder. It is a hidden folder, since network file systems often lack locks.
+struct Turn(PathBuf);
+
+impl Turn {
+    /// Renaming takes moments, so a turn that is this old belongs to a run that was killed.
+    const LONGEST: Duration = Duration::from_secs(30);
+
+    fn wait(folder: &Path) -> Result<Self, Error> {
+        let (path, start) = (folder.join(".covgraph-lock"), Instant::now());
+        loop {
+            match fs::create_dir(&path) {
+                Ok(()) => return Ok(Self(path)),
+                Err(error)
+                    if error.kind() != io::ErrorKind::AlreadyExists
+                        || start.elapsed() > 2 * Self::LONGEST =>
+                {
+                    let message = format!("cannot make {}: {error}; no file was changed", path.display());
+                    return Err(Error::new(ErrorKind::System, message));
+                }
+                Err(_)
+                    if age(&path).unwrap_or_default().max(start.elapsed()) > Self::LONGEST
+                        && fs::remove_dir(&path).is_ok() => {}
+                Err(_) => std::thread::sleep(Duration::from_millis(5)),
+            }
+        }
+    }
+}
+
+impl Drop for Turn {
+    fn drop(&mut self) {
+        let _ = fs::remove_dir(&self.0);
+    }
+}
+
+pub(crate) fn modified(path: &Path) -> Option<SystemTime> {
+    path.metadata().ok()?.modified().ok()
+}
+
+fn age(path: &Path) -> Option<Duration> {
+    modified(path)?.elapsed().ok()
 }
 
 /// A run that is interrupted leaves its staged files, which are hidden and may be large. Recent ones
@@ -51,8 +95,7 @@ fn remove_abandoned_files(folder: &Path) {
             .file_name()
             .to_str()
             .is_some_and(|name| name.starts_with(".covgraph-") && name.ends_with(".part"));
-        let age = || file.metadata().ok()?.modified().ok()?.elapsed().ok();
-        if is_staged && age().is_some_and(|age| age > Duration::from_secs(3600)) {
+        if is_staged && age(&file.path()).is_some_and(|age| age > Duration::from_secs(3600)) {
             let _ = fs::remove_file(file.path());
         }
     }

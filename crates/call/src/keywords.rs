@@ -10,7 +10,7 @@ use crate::reading::with_listed_names;
 use crate::{COMMANDS, Command, Source};
 
 /// The options in which `@FILE` stands for the lines of that file.
-const LISTS_OF_NAMES: [&str; 3] = ["include", "exclude", "exclude-rows"];
+const LISTS_OF_NAMES: [&str; 4] = ["include", "exclude", "exclude-rows", "confound-columns"];
 const OUTPUT: &str = "Output";
 const THREADS: Range = Range { holds: |count| (1.0..=1024.0).contains(&count), expected: "from 1 to 1024" };
 
@@ -92,6 +92,11 @@ impl Call {
     /// The files that it reads.
     pub fn paths(&self) -> Vec<PathBuf> {
         self.sources.iter().filter_map(|(_, source)| source.path().map(Into::into)).collect()
+    }
+
+    /// The bytes of `max-memory`, if it was given.
+    pub fn memory_limit(&self) -> Result<Option<u64>, Error> {
+        Ok(self.resources(None)?.memory_limit)
     }
 
     /// Reads the tables and does the analysis.

@@ -55,7 +55,7 @@ options! {
         header: Option<bool> { value: "yes|no", heading: READING, is_rare: true },
         /// Whether the first column names the rows; no keeps every column of numbers [default: found from the file]
         row_names: Option<bool> { value: "yes|no", heading: READING, is_rare: true },
-        /// Where the variables are [default: rows for GCT and GEO, else columns]
+        /// Where the variables are [default: rows for GCT, GEO and 10x, else columns]
         variables_in: Option<Orientation> { value: "WHERE", heading: READING },
         /// Further spellings of a missing value, such as -999
         missing: Vec<String> { value: "TOKEN", heading: READING },
@@ -63,6 +63,8 @@ options! {
         include: Vec<String> { value: "NAMES", heading: SELECTING },
         /// Leave out these variables, given as for `include`
         exclude: Vec<String> { value: "NAMES", heading: SELECTING },
+        /// Use only these columns of `confounds`, given as for `include`
+        confound_columns: Vec<String> { value: "NAMES", heading: "Preparing the data" },
     }
 }
 
@@ -123,8 +125,13 @@ impl Call {
         if let Some(source) = self.source("confounds") {
             let mut options = plain_options(run);
             (options.keep_trends, options.missing) = (true, reading.missing.clone());
+            options.include = reading.confound_columns.clone();
             let table = run.on_threads(|| source.table(&options))?;
             data = data.with_confounds(table.read_from(source.name(), Vec::new(), 0.0));
+        } else if !reading.confound_columns.is_empty() {
+            let message =
+                message!("`confound-columns` chooses among the columns of a table; give `confounds`");
+            return Err(Error::new(ErrorKind::InvalidOption, message));
         }
         if let Some(source) = self.source("clusters").cloned() {
             let options = plain_options(run);

@@ -1,13 +1,14 @@
 //! Writing a result's files into a folder.
 
 use std::path::PathBuf;
+use std::time::SystemTime;
 
 use analysis::internal::text::list;
 use analysis::{Document, Error, ErrorKind, message};
 use report::internal::{Product, certain_names, known_names};
 use report::{Format, Report};
 
-use crate::folder::{Batch, check_writable, protect};
+use crate::folder::{Batch, check_writable, modified, protect};
 
 /// Each kind of file, with its name and then other words for it.
 pub const FORMATS: &[(&[&str], Format)] = &[
@@ -24,6 +25,8 @@ pub struct Destination {
     product: Product,
     formats: Vec<Format>,
     inputs: Vec<PathBuf>,
+    /// When each file that covgraph may write was last changed, as this run found it.
+    found: Vec<(&'static str, Option<SystemTime>)>,
 }
 
 impl Destination {
@@ -42,7 +45,8 @@ impl Destination {
         };
         protect(&folder, certain_names(product, &formats), &inputs)?;
         check_writable(&folder)?;
-        Ok(Self { folder, product, formats, inputs })
+        let found = known_names().map(|name| (name, modified(&folder.join(name)))).collect();
+        Ok(Self { folder, product, formats, inputs, found })
     }
 
     /// Writes the files, and returns what to tell the user about them.
@@ -55,8 +59,24 @@ impl Destination {
         for file in &files {
             batch.add(file.name(), |out| file.write(out))?;
         }
-        batch.commit()?;
+        batch.commit(|| self.refuse_to_mix(&names))?;
         Ok(self.notes(&names))
+    }
+
+    /// Fails if another run has meanwhile written files that this one would not replace.
+    fn refuse_to_mix(&self, own: &[&str]) -> Result<(), Error> {
+        let is_new = |(name, found): &&(&str, Option<SystemTime>)| {
+            !own.contains(name) && modified(&self.folder.join(name)).is_some_and(|now| Some(now) != *found)
+        };
+        let others: Vec<&str> = self.found.iter().filter(is_new).map(|&(name, _)| name).collect();
+        if others.is_empty() {
+            return Ok(());
+        }
+        Err(Error::input(message!(
+            "another run has meanwhile written {} in {}, so no file was changed; give each run its own `out`",
+            list(others, 4),
+            self.folder.display().to_string()
+        )))
     }
 
     fn notes(&self, written: &[&str]) -> Vec<String> {

@@ -2,6 +2,7 @@
 //! that is. Run `covgraph --help`, or `covgraph demo` for a first look. Rust programs use `covgraph-analysis`.
 
 mod flags;
+mod guard;
 mod manual;
 mod output;
 mod progress;
@@ -13,6 +14,7 @@ use std::path::PathBuf;
 use analysis::{Error, ErrorKind};
 use clap::ArgMatches;
 
+pub use crate::guard::Guard;
 use crate::output::{Output, Status, tell};
 use crate::progress::ProgressBar;
 
@@ -48,6 +50,7 @@ fn dispatch(mut matches: &ArgMatches) -> Result<Status, Error> {
 
 fn analyse(command: &str, matches: &ArgMatches) -> Result<Status, Error> {
     let call = flags::call_of(command, matches)?;
+    call.memory_limit()?.inspect(|&bytes| guard::set_limit(bytes));
     let output = Output::prepare(&call, matches)?;
     let mut document = call.run(Some(&ProgressBar::new("Reading", output.shows_progress())))?;
     let coloured = call.colour(&mut document);

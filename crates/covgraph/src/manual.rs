@@ -26,7 +26,7 @@ pub fn pages(tree: Command, folder: Option<&Path>) -> Result<Status, Error> {
         Some(folder) => {
             let mut batch = Batch::new(folder)?;
             add_pages(&tree, &mut batch)?;
-            batch.commit()?;
+            batch.commit(|| Ok(()))?;
         }
     }
     Ok(Status::Success)

@@ -116,9 +116,8 @@ impl Enrichment {
         }
         tests.sort_by(|a, b| a.log_p.total_cmp(&b.log_p));
         let tested = sizes.len() * sets.iter().filter(|members| !members.is_empty()).count();
-        let mut p_values: Vec<f64> = tests.iter().map(|test| test.log_p.exp()).collect();
-        p_values.resize(tested, 1.0);
-        for (test, adjusted_p) in tests.iter_mut().zip(self.procedure.adjust(&p_values)?) {
+        let p_values: Vec<f64> = tests.iter().map(|test| test.log_p.exp()).collect();
+        for (test, adjusted_p) in tests.iter_mut().zip(self.procedure.adjust_among(&p_values, tested)?) {
             (test.adjusted_p, test.rejected) = (adjusted_p, adjusted_p <= self.fdr);
         }
         Ok(EnrichmentFit { tests, tested })

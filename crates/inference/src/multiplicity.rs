@@ -35,12 +35,17 @@ pub enum Procedure {
 impl Procedure {
     /// The smallest level at which each hypothesis is rejected, in the order given.
     pub fn adjust(self, p_values: &[f64]) -> Result<Vec<f64>, Error> {
+        self.adjust_among(p_values, p_values.len())
+    }
+
+    /// The same where there are more `tests`, and all the others have a p-value of 1.
+    pub(crate) fn adjust_among(self, p_values: &[f64], tests: usize) -> Result<Vec<f64>, Error> {
         for &p in p_values {
             require((0.0..=1.0).contains(&p), "a p-value", "from 0 to 1", p)?;
         }
         let mut ranked: Vec<(f64, usize)> = p_values.iter().copied().zip(0..).collect();
         ranked.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let factor = self.factor(p_values.len());
+        let factor = self.factor(tests);
         let scaled =
             ranked.iter().enumerate().map(|(below, &(p, at))| ((p * factor(below + 1)).min(1.0), at));
         let mut adjusted = vec![0.0; p_values.len()];

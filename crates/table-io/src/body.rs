@@ -1,89 +1,51 @@
-//! The rows of a table as they stream by: numbers in one grid, text on the side.
+//! The rows of a table as they stream by: numbers one row after the other, text on the side.
 
-use faer::Mat;
-
-use crate::batches::visit_all;
 use crate::cell::{Cell, CellReader};
-use crate::frame::{self, Cells};
-use crate::grid::Grid;
 use crate::layout::Layout;
 use crate::note::{counted, listed, quoted};
-use crate::record::{Field, Form, Record, Records};
+use crate::record::{Field, Record, Records};
 use crate::{Error, Note, ReadOptions};
 
+/// What a cell of text takes beyond its letters, here and as a name or a category.
+const TEXT_BYTES: usize = 200;
+
+/// The bytes that reading takes. The numbers are held twice while they are turned, but the file is gone by then.
+fn memory(rows: usize, width: usize, file_bytes: usize) -> f64 {
+    let numbers = 8.0 * (rows + 8) as f64 * width as f64;
+    numbers + numbers.max(file_bytes as f64) + 100.0 * rows as f64 + 600.0 * width as f64
+}
+
 pub(crate) struct Row {
-    pub width: usize,
+    /// Where its numbers are, with NaN for any other cell.
+    cells: std::ops::Range<usize>,
     pub line: usize,
     /// The first cell as it was written, in case it is a name that looks like a number. May be left blank.
     pub label: Box<str>,
 }
 
-#[derive(Default)]
+#[derive(Default, Clone)]
 pub(crate) struct Column {
     /// The cells that are neither numbers nor missing, by row.
     pub texts: Vec<(usize, Box<str>)>,
+    pub numbers: usize,
 }
 
+#[derive(Default)]
 pub(crate) struct Body {
-    pub values: Grid,
+    values: Vec<f64>,
     pub rows: Vec<Row>,
     pub columns: Vec<Column>,
-    /// How many numbers each column has.
-    pub numbers: Vec<usize>,
     text_bytes: usize,
+    /// The memory that the file's content takes meanwhile.
+    file_bytes: usize,
 }
 
 impl Body {
-    /// For the rows of `records`, of about `width` cells.
-    pub fn new(records: &dyn Records, width: usize, options: &ReadOptions) -> Self {
-        let most = usize::try_from(options.memory_limit / 16).unwrap_or(usize::MAX) / width.max(1);
-        Self {
-            values: Grid::new(records.expected_rows(width).min(most), width),
-            rows: Vec::new(),
-            columns: std::iter::repeat_with(Column::default).take(width).collect(),
-            numbers: vec![0; width],
-            text_bytes: 0,
-        }
-    }
-
-    pub fn of_columns(
-        frame: Vec<frame::Column>,
-        reader: &mut CellReader,
-        options: &ReadOptions,
-    ) -> Result<Self, Error> {
-        let (count, width) = (frame.first().map_or(0, |first| first.cells.len()), frame.len());
-        if count == 0 || frame.iter().any(|column| column.cells.len() != count) {
-            return Err(Error::input("there are no rows of data, or the columns differ in length"));
-        }
-        options.require_memory(count as f64 * (16.0 * width as f64 + 80.0))?;
-        let label = |row: usize| match &frame[0].cells {
-            Cells::Numbers(..) => Box::default(),
-            cells => cells.text(row).into(),
-        };
-        let rows = (0..count).map(|row| Row { width, line: row + 1, label: label(row) }).collect();
-        let (mut values, mut columns, mut numbers) =
-            (Mat::with_capacity(count, width), Vec::new(), Vec::new());
-        for (at, frame::Column { cells, .. }) in frame.into_iter().enumerate() {
-            let mut texts = Vec::new();
-            let mut text = |row: usize, text: &str| {
-                texts.extend((!text.trim().is_empty()).then(|| (row, text.trim().into())));
-                f64::NAN
-            };
-            values.resize_with(count, at + 1, |row, _| match &cells {
-                Cells::Numbers(values, _) if reader.is_missing(values[row]) => f64::NAN,
-                Cells::Numbers(values, _) => values[row],
-                Cells::Categories(cells) if options.missing.contains(&cells[row]) => f64::NAN,
-                Cells::Categories(cells) => text(row, &cells[row]),
-                Cells::Text(cells) => match reader.read(Field { text: &cells[row], form: Form::Quoted }) {
-                    Cell::Number(value) => value,
-                    Cell::Text => text(row, &cells[row]),
-                    _ => f64::NAN,
-                },
-            });
-            numbers.push(values.col_as_slice(at).iter().filter(|value| !value.is_nan()).count());
-            columns.push(Column { texts });
-        }
-        Ok(Self { values: Grid::of(values), rows, columns, numbers, text_bytes: 0 })
+    /// For at most so many `rows`, of about `width` cells.
+    pub fn new(rows: usize, width: usize, file_bytes: usize, options: &ReadOptions) -> Result<Self, Error> {
+        options.require_memory(memory(rows, width, file_bytes))?;
+        let (values, columns) = (Vec::with_capacity(rows * width), vec![Column::default(); width]);
+        Ok(Self { values, rows: Vec::with_capacity(rows), columns, text_bytes: 0, file_bytes })
     }
 
     /// Reads rows of equal width, and passes over the comments, units and footnotes among them.
@@ -95,10 +57,12 @@ impl Body {
         options: &ReadOptions,
         notes: &mut Vec<Note>,
     ) -> Result<Self, Error> {
-        let mut body = Self::new(records, layout.width, options);
+        let mut body = Self::new(head.len() + records.rows_left(), layout.width, records.bytes(), options)?;
         let mut asides = Asides::default();
-        each_record(head, layout.first_row, records, reader.mark(), |record| {
-            let has_text = body.push(record, layout.width, layout.first_column, reader, options)?;
+        each_record(head, layout.first_row, records, |record| {
+            let cells = record.fields().take(layout.width).map(|field| (reader.read(field), field));
+            let has_text =
+                body.push(cells, (record.line, record.get(layout.first_column).name()), options)?;
             let fits = record.width() >= layout.least_width
                 && (record.width() <= layout.width || record.used_width() <= layout.width);
             if (has_text || !fits) && asides.take(&body, record, layout, fits) {
@@ -121,50 +85,47 @@ impl Body {
         Ok(body)
     }
 
-    /// Adds a row, up to its first `most_cells`. Returns whether they hold text.
-    pub fn push(
+    /// Adds a row of cells, each with its text. Returns whether any is neither a number nor missing.
+    pub fn push<'a>(
         &mut self,
-        record: &Record,
-        most_cells: usize,
-        label_column: usize,
-        reader: &mut CellReader,
+        cells: impl ExactSizeIterator<Item = (Cell, Field<'a>)>,
+        (line, label): (usize, &str),
         options: &ReadOptions,
     ) -> Result<bool, Error> {
-        let (row, width) = (self.rows.len(), record.width().min(most_cells));
-        // The numbers are held twice while they outgrow their room or are turned.
-        let cells = (row + 1) as f64 * width.max(self.columns.len()) as f64;
-        options.require_memory(16.0 * cells + (80 * row + self.text_bytes) as f64)?;
-        if self.columns.len() < width {
-            self.columns.resize_with(width, Column::default);
-            self.numbers.resize(width, 0);
-        }
-        let (earlier_text, values) = (self.text_bytes, self.values.push(width));
-        reader.read_row(record, values, |column, cell| {
-            if cell == Cell::Text {
-                let field = record.get(column);
-                self.text_bytes += 48 + field.text.len();
-                self.columns[column].texts.push((row, field.name().into()));
+        let (row, start, earlier_text) = (self.rows.len(), self.values.len(), self.text_bytes);
+        let width = cells.len().max(self.columns.len());
+        options.require_memory(memory(row + 1, width, self.file_bytes) + self.text_bytes as f64)?;
+        self.columns.resize_with(width, Column::default);
+        self.values.extend(cells.zip(&mut self.columns).map(|((cell, field), column)| {
+            if let Cell::Number(value) = cell {
+                column.numbers += 1;
+                return value;
             }
-        });
-        let counts = self.numbers.iter_mut().zip(values);
-        counts.for_each(|(count, value)| *count += usize::from(!value.is_nan()));
-        let label = record.get(label_column).name().into();
-        self.rows.push(Row { width: record.width(), line: record.line, label });
+            if cell == Cell::Text {
+                self.text_bytes += TEXT_BYTES + 3 * field.text.len();
+                column.texts.push((row, field.name().into()));
+            }
+            f64::NAN
+        }));
+        self.rows.push(Row { cells: start..self.values.len(), line, label: label.into() });
         Ok(self.text_bytes > earlier_text)
     }
 
     pub fn pop(&mut self) {
-        let Some(row) = self.rows.pop().map(|_| self.rows.len()) else { return };
-        for (at, (column, numbers)) in self.columns.iter_mut().zip(&mut self.numbers).enumerate() {
-            *numbers -= usize::from(!self.values.get(row, at).is_nan());
-            column.texts.pop_if(|(at, _)| *at == row);
+        let Some(row) = self.rows.pop() else { return };
+        for (value, column) in self.values.drain(row.cells).zip(&mut self.columns) {
+            column.numbers -= usize::from(!value.is_nan());
+            column.texts.pop_if(|(at, _)| *at == self.rows.len());
         }
-        self.values.pop();
+    }
+
+    pub fn row(&self, row: usize) -> &[f64] {
+        &self.values[self.rows[row].cells.clone()]
     }
 
     #[inline]
     pub fn value(&self, row: usize, column: usize) -> f64 {
-        self.values.get(row, column)
+        self.row(row).get(column).map_or(f64::NAN, |&value| value)
     }
 
     pub fn column(&self, column: usize) -> impl Iterator<Item = f64> + Clone {
@@ -195,17 +156,17 @@ pub(crate) fn each_record(
     head: Vec<Record>,
     first: usize,
     records: &mut dyn Records,
-    mark: Option<u8>,
-    mut visit: impl FnMut(&Record) -> Result<(), Error> + Send,
+    mut visit: impl FnMut(&Record) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let to_skip = first.saturating_sub(head.len());
+    let (mut record, mut count) = (Record::default(), head.len());
     head.into_iter().skip(first).try_for_each(|record| visit(&record))?;
-    for _ in 0..to_skip {
-        if !records.next(&mut Record::default())? {
-            return Ok(());
+    while records.next(&mut record)? {
+        count += 1;
+        if count > first {
+            visit(&record)?;
         }
     }
-    visit_all(records, mark, visit)
+    Ok(())
 }
 
 fn ragged(record: &Record, layout: &Layout) -> Error {

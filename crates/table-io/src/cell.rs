@@ -18,7 +18,6 @@ const MISSING: [&str; 23] = [
     "na", "n/a", "n.a.", "nan", "-nan", "+nan", "null", "none", "nil", "missing", "<na>", "nat", "\\n", ".",
     "-", "--", "–", "—", "?", "#n/a", "#na", "1.#qnan", "-1.#ind",
 ];
-const SPREADSHEET_ERRORS: [&str; 7] = ["#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!", "#error!"];
 
 /// Reads cells, and keeps one decimal mark for the whole file.
 #[derive(Clone)]
@@ -92,37 +91,6 @@ impl CellReader {
         values.filter(|value| reader.is_missing(**value)).for_each(|value| *value = f64::NAN);
     }
 
-    /// Reads a row into `values`, with NaN where there is no number, and shows `other` each such cell.
-    pub fn read_row(&mut self, record: &Record, values: &mut [f64], mut other: impl FnMut(usize, Cell)) {
-        let mut column = 0;
-        while column < values.len() {
-            let end = column + record.decimals(column, self.mark(), &mut values[column..]);
-            if !self.missing_numbers.is_empty() {
-                for at in column..end {
-                    if self.missing_numbers.contains(&values[at]) {
-                        values[at] = f64::NAN;
-                        other(at, Cell::Missing);
-                    }
-                }
-            }
-            if let Some(value) = values.get_mut(end) {
-                match self.read(record.get(end)) {
-                    Cell::Number(number) => *value = number,
-                    cell => {
-                        *value = f64::NAN;
-                        other(end, cell);
-                    }
-                }
-            }
-            column = end + 1;
-        }
-    }
-
-    /// The decimal mark, once it is known.
-    pub fn mark(&self) -> Option<u8> {
-        self.decimal.map(|decimal| if decimal == Decimal::Point { b'.' } else { b',' })
-    }
-
     /// The short way for whole numbers and plain decimal commas.
     fn read_without_point(&self, text: &str) -> Option<f64> {
         let mut buffer = [0; 32];
@@ -144,10 +112,15 @@ impl CellReader {
         if text.is_empty() {
             return Cell::Blank;
         }
-        if is_among(&MISSING) || self.missing_words.iter().any(|word| word.eq_ignore_ascii_case(text)) {
+        // Stata and SAS tell kinds of missing values apart as `.a` to `.z`.
+        let is_tagged = matches!(text.as_bytes(), [b'.', tag] if tag.is_ascii_alphabetic());
+        if is_tagged
+            || is_among(&MISSING)
+            || self.missing_words.iter().any(|word| word.eq_ignore_ascii_case(text))
+        {
             return Cell::Missing;
         }
-        if is_among(&SPREADSHEET_ERRORS) {
+        if is_spreadsheet_error(text) {
             self.spreadsheet_error.get_or_insert_with(|| text.to_owned());
             return Cell::Missing;
         }
@@ -195,6 +168,13 @@ impl CellReader {
             notes.push(Note::warning("spreadsheet-error", message));
         }
     }
+}
+
+/// `#DIV/0!`, `#NAME?`, `#SPILL!` and their kin, in any language, and LibreOffice's `Err:502`.
+fn is_spreadsheet_error(text: &str) -> bool {
+    let name = text.strip_prefix('#').and_then(|name| name.strip_suffix(['!', '?']));
+    name.is_some_and(|name| name.len() > 2 && !name.contains(' '))
+        || text.strip_prefix("Err:").is_some_and(|code| code.parse::<u16>().is_ok())
 }
 
 /// Whether `text` is a number under either decimal mark.

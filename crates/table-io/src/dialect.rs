@@ -4,6 +4,7 @@ use crate::Separator;
 use crate::cell::looks_numeric;
 use crate::record::{Field, Form, Record, most_frequent};
 use crate::source::Expect;
+use crate::split::Splitter;
 
 /// How well one separator explains the lines.
 #[derive(Default)]
@@ -23,6 +24,8 @@ pub(crate) fn recognise_separator(lines: &[&str], expect: Expect) -> Separator {
         .filter(|line| !line.trim().is_empty() && !is_comment(line))
         .take(200)
         .map(|line| &line[..line.floor_char_boundary(4000)])
+        // NetworkX ends a line with a dictionary, which has marks of its own.
+        .map(|line| line.split("{'").next().unwrap_or(line))
         .collect();
     let evidence = Separator::ALL.map(|separator| weigh(&sample, separator));
     // A rarer mark wins unless it is clearly worse, because names and numbers often hold spaces and commas.
@@ -59,15 +62,17 @@ fn outside_quotes<'a>(lines: &[&'a str]) -> Option<Vec<&'a str>> {
 }
 
 fn has_odd_quotes(text: &str) -> bool {
-    memchr::memchr_iter(b'"', text.as_bytes()).count() % 2 == 1
+    text.matches('"').count() % 2 == 1
 }
 
 fn weigh(lines: &[&str], separator: Separator) -> Evidence {
     let mut evidence = Evidence::default();
     let mut record = Record::default();
-    let mut widths = Vec::new();
+    let (mut widths, mut splitter) = (Vec::new(), Splitter::new(separator, true));
     for line in lines {
-        record.split(line, separator);
+        if splitter.split(&format!("{line}\n"), &mut record).is_err() {
+            continue;
+        }
         let is_cut = |field: Field<'_>| field.form == Form::Plain && has_odd_quotes(field.text);
         let cuts_quotes = !has_odd_quotes(line) && record.fields().any(is_cut);
         if record.width() > 1 && !cuts_quotes {

@@ -31,6 +31,11 @@ impl Error {
         Self { line: Some(line), ..Self::input(message) }
     }
 
+    pub(crate) fn damaged(why: impl fmt::Display) -> Self {
+        let why = why.to_string().replace(char::is_control, " ");
+        Self::input(format!("the file is damaged or cut short ({why}); copy or export it again"))
+    }
+
     pub(crate) fn system(message: impl Into<String>) -> Self {
         Self { is_system: true, ..Self::input(message) }
     }
@@ -44,10 +49,8 @@ impl Error {
         match error.kind() {
             NotFound | NotADirectory | InvalidFilename => Self::input("no such file; check the path"),
             IsADirectory => Self::input("this is a folder; name a file in it"),
-            FileTooLarge => Self::input(error.to_string()),
-            InvalidData | InvalidInput | UnexpectedEof => {
-                Self::input(format!("the file is damaged or cut short ({error}); copy or export it again"))
-            }
+            OutOfMemory => Self::input("there is not enough memory to read it; save a part of it"),
+            InvalidData | InvalidInput | UnexpectedEof => Self::damaged(error),
             _ => Self::system(format!("cannot read: {error}")),
         }
     }

@@ -4,21 +4,23 @@ use std::collections::{HashMap, HashSet};
 
 use crate::categories::is_anchored;
 use crate::cell::{Cell, CellReader, looks_numeric};
-use crate::frame::Column;
 use crate::note::{counted, quoted};
+use crate::orientation::names_features;
 use crate::record::{Form, Format, Record, Records, most_frequent};
 use crate::{Error, Note, ReadOptions, Separator};
 
 /// Enough records to see past the titles and well into the table.
-pub(crate) fn read_head(records: &mut dyn Records) -> Result<Vec<Record>, Error> {
+pub(crate) fn read_head(records: &mut dyn Records, options: &ReadOptions) -> Result<Vec<Record>, Error> {
     let mut head = Vec::new();
-    let (mut cells, mut with_numbers) = (0, 0);
+    let (mut cells, mut with_numbers, mut bytes) = (0, 0, records.bytes());
     let mut record = Record::default();
     while head.len() < 3000 && (with_numbers < 12 || cells < 30_000) && cells < 20_000_000 {
         if !records.next(&mut record)? {
             break;
         }
         cells += record.width();
+        bytes += record.bytes() + record.width() * size_of::<Cell>();
+        options.require_memory((bytes + 200 * record.width()) as f64)?;
         with_numbers += usize::from(record.fields().any(|field| looks_numeric(field.text)));
         head.push(record.clone());
     }
@@ -28,6 +30,7 @@ pub(crate) fn read_head(records: &mut dyn Records) -> Result<Vec<Record>, Error>
     Ok(head)
 }
 
+#[derive(Default)]
 pub(crate) struct Layout {
     /// A name for each column, blank where it has none.
     pub header: Option<Vec<String>>,
@@ -44,6 +47,8 @@ pub(crate) struct Layout {
     pub first_column: usize,
     /// As R's `write.table` has it, with no cell above the row names.
     pub header_is_short: bool,
+    /// Whether the way it is written shows that the first column names the rows.
+    pub has_row_names: bool,
 }
 
 /// The head of a file with each cell read.
@@ -59,19 +64,6 @@ struct Survey<'a> {
 }
 
 impl Layout {
-    pub fn of_columns(columns: &[Column]) -> Self {
-        Self {
-            header: Some(columns.iter().map(|column| column.name.trim().to_owned()).collect()),
-            wording: columns.iter().map(|column| column.wording.trim().to_owned()).collect(),
-            first_row: 0,
-            numeric: Vec::new(),
-            least_width: columns.len(),
-            width: columns.len(),
-            first_column: 0,
-            header_is_short: false,
-        }
-    }
-
     pub fn find(
         head: &[Record],
         format: Format,
@@ -80,10 +72,13 @@ impl Layout {
         notes: &mut Vec<Note>,
     ) -> Result<Self, Error> {
         let survey = Survey::new(head, format, reader.clone());
+        // Qualtrics writes the names, the questions, and a line for its own use.
+        let import_ids = head.iter().take(5).position(|record| record.get(0).text.starts_with("{\"ImportId"));
         let (header, first_row) = match (format, options.header) {
             (Format::Gct { annotation_rows, .. }, _) => (Some(0), annotation_rows.saturating_add(1)),
             (Format::Geo, _) => (Some(0), 1),
             (_, Some(false)) => (None, survey.after_titles()),
+            _ if let Some(row @ 1..) = import_ids => (Some(row.saturating_sub(2)), row + 1),
             _ => match survey.header(options.header.is_some(), notes) {
                 Some(header) => (Some(header), header + 1),
                 None => (None, survey.after_titles()),
@@ -97,20 +92,30 @@ impl Layout {
         }
         let Survey { numeric, width, used_width, first_column, .. } = &survey;
         let mut layout = Self {
-            header: None,
-            wording: Vec::new(),
             first_row,
             numeric: numeric.clone(),
             least_width: *used_width,
             width: *width,
             first_column: *first_column,
-            header_is_short: false,
+            has_row_names: header.is_none() && survey.has_quoted_row_numbers(first_row),
+            ..Self::default()
         };
         match header {
             Some(header) => layout.set_header(&survey, header)?,
             None => {
                 notes.push(Note::fact("no-header", "no header, so the columns are called V1, V2 and so on"))
             }
+        }
+        if let Some(header) = header.filter(|header| first_row == header + 3 && import_ids.is_some()) {
+            layout.wording = survey.names(header + 1);
+            notes.push(Note::fact("survey-header", "the two lines below the names are Qualtrics' own"));
+        }
+        if let Some(header) = header.filter(|&header| survey.is_spaced && survey.is_comment(header)) {
+            let message = format!(
+                "the names are the words of line {} (--header no if it is a remark)",
+                head[header].line
+            );
+            notes.push(Note::fact("comment-header", message));
         }
         Ok(layout)
     }
@@ -123,7 +128,7 @@ impl Layout {
             && survey.starts_with_row_names(header + 1)
         {
             names.insert(0, String::new());
-            self.header_is_short = true;
+            (self.header_is_short, self.has_row_names) = (true, true);
         } else if names.len() < self.least_width {
             let row = survey.head[header + 1..].iter().find(|record| record.used_width() > names.len());
             let message = format!(
@@ -234,7 +239,10 @@ impl<'a> Survey<'a> {
         let mut names: Vec<String> = record.fields().map(name).collect();
         // NumPy starts its header with a comment mark; AFNI puts one before every name.
         if self.is_comment(row) && !record.get(1).text.starts_with('#') && !names[0].starts_with("# of ") {
-            if self.is_spaced && names[0].len() == 1 && names.len() > self.used_width {
+            if self.is_spaced
+                && names[0].len() == 1
+                && (names.len() > self.used_width || !self.starts_with_counter(row + 1))
+            {
                 names.remove(0);
             } else if names[0].len() > 1 {
                 names[0] = names[0].trim_start_matches('#').trim_start().to_owned();
@@ -286,9 +294,20 @@ impl<'a> Survey<'a> {
         // Of equals, the one nearest the data, or the top of a block of adjacent ones: units come below names.
         let Some(&(mut best, score)) = candidates.iter().max_by_key(|&&(_, score)| score) else {
             let first = self.after_titles();
+            // BIOM's `#OTU ID` heads samples whose names may all be numbers.
+            let is_marked = |&row: &usize| {
+                let corner = self.head[row].get(0).text.trim_start_matches('#');
+                self.head[row].width() == self.width
+                    && !self.is_spaced
+                    && self.is_comment(row)
+                    && !looks_numeric(corner.trim())
+            };
+            if let Some(header) = first.checked_sub(1).filter(is_marked) {
+                return Some(header);
+            }
             return (is_promised || self.is_numbered_header(first, notes)).then_some(first);
         };
-        let is_adjacent = |row: usize| self.head[row - 1].line + 1 == self.head[row].line;
+        let is_adjacent = |row: usize| self.head[row - 1].last_line + 1 == self.head[row].line;
         while best > 0
             && candidates.contains(&(best - 1, score))
             && is_adjacent(best)
@@ -313,6 +332,27 @@ impl<'a> Survey<'a> {
         })
     }
 
+    /// The rows of the usual width from `first_row` on.
+    fn rows_from(&self, first_row: usize) -> impl Iterator<Item = &Record> + Clone {
+        self.head.iter().skip(first_row).filter(|record| record.width() == self.width)
+    }
+
+    /// Whether the first column is what a lone `#` would head: names, or rising whole numbers.
+    fn starts_with_counter(&self, first_row: usize) -> bool {
+        let numbers = self.rows_from(first_row).map(|record| record.get(0).text.parse::<u64>().ok());
+        !self.numeric[0] || numbers.is_sorted_by(|a, b| a.is_some() && a < b)
+    }
+
+    /// R quotes its row numbers, and no other number.
+    fn has_quoted_row_numbers(&self, first_row: usize) -> bool {
+        let is_quoted = |record: &Record, column: usize| record.get(column).form == Form::Quoted;
+        let other = (1..self.width).find(|&column| self.numeric[column]);
+        other.is_some_and(|other| {
+            self.rows_from(first_row).all(|row| is_quoted(row, 0) && !is_quoted(row, other))
+        }) && self.rows_from(first_row).all(|row| row.get(0).text.replace('.', "").parse::<u64>().is_ok())
+            && self.starts_with_row_names(first_row)
+    }
+
     /// Whether a first row of numbers names the columns, as years, wavelengths or pandas' 0, 1, 2 do.
     fn is_numbered_header(&self, row: usize, notes: &mut Vec<Note>) -> bool {
         let (record, body) = (&self.head[row], row + 1..self.head.len());
@@ -329,7 +369,10 @@ impl<'a> Survey<'a> {
         let is_quoted =
             |row: usize| self.head[row].fields().next_back().is_some_and(|last| last.form == Form::Quoted);
         let has_labels = self.starts_with_row_names(row + 1) && record.width() + 1 == self.width;
+        let has_heading =
+            self.cells[row].get(corner) == Some(&Cell::Text) && names_features(record.get(corner).text);
         if (is_quoted(row) && !is_quoted(row + 1))
+            || has_heading
             || (has_blank_corner && self.starts_with_row_names(row + 1))
         {
             return true;

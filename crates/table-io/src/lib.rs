@@ -1,7 +1,8 @@
 //! Reads tables as people save them, and writes result files safely.
 //!
-//! [`read_table`] takes delimited text in any usual dialect or encoding, workbooks, npy arrays, GCT files and
-//! GEO series matrices, gzipped or not. It recognises them by their content. Whatever it sets aside or has to
+//! [`read_table`] takes delimited text in any usual dialect or encoding, workbooks, npy arrays, GCT files, GEO
+//! series matrices, Stata and Matrix Market files, gzipped or not; with the features `spss` and `parquet`, those too.
+//! It recognises them by their content. Whatever it sets aside or has to
 //! guess, it reports as a [`Note`]; what it cannot read is an [`Error`] that names the place.
 //!
 //! ```
@@ -17,30 +18,26 @@
 //!
 //! Messages name the flags of the `covgraph` command; each is a field of [`ReadOptions`].
 
-mod batches;
 mod body;
 mod categories;
 mod cell;
 mod columns;
-mod decimal;
 mod dialect;
 mod error;
-mod frame;
-mod grid;
+mod formats;
 mod layout;
-mod lines;
 mod lists;
 mod matrix;
 mod note;
-mod npy;
 mod options;
 mod orientation;
 mod record;
 mod selection;
 mod source;
+mod split;
+mod summaries;
 mod table;
 mod text;
-mod workbook;
 mod write;
 
 pub use categories::Categories;
@@ -58,9 +55,9 @@ pub use write::{Staged, csv_cell, stage};
 /// What only covgraph's own crates use. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::frame::{Cells, Column};
+    pub use crate::formats::frame::{Cells, Column, table_of_columns};
     pub use crate::lists::folded;
     pub use crate::matrix::{matrix_of_array, matrix_of_columns};
     pub use crate::note::size;
-    pub use crate::table::{table_of_array, table_of_columns};
+    pub use crate::table::table_of_array;
 }

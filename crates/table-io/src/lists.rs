@@ -10,10 +10,10 @@ pub use labels::{Labels, read_labels};
 pub use sets::{Sets, read_sets};
 pub use spelling::folded;
 
-use crate::categories::Numbering;
 use crate::columns::{is_one_of, words};
+use crate::formats::frame::records_of;
 use crate::note::counted;
-use crate::record::{Format, Record, most_frequent};
+use crate::record::{Format, Record, Records, most_frequent};
 use crate::source::{Content, Expect};
 use crate::{Error, Note, ReadOptions, Source};
 
@@ -32,39 +32,61 @@ struct Rows {
 fn read_rows<T>(
     source: Source<'_>,
     options: &ReadOptions,
+    expect: Expect,
     interpret: impl FnOnce(Rows) -> Result<T, Error>,
 ) -> Result<T, Error> {
-    source.read(options, Expect::Names, |content, mut notes| {
-        let Content::Records(mut file) = content else {
-            return Err(Error::input("an npy array has no names; save this as CSV"));
-        };
-        let (mut records, mut record, mut cells) = (Vec::new(), Record::default(), 0);
-        let mut comments = 0;
-        while file.next(&mut record)? {
-            // `#1` is how AFNI names a variable.
-            let rest = record.get(0).text.trim_start_matches(['#', '%', '/']);
-            if !record.has_comment_mark() || (record.filled() > 1 && rest.starts_with(char::is_numeric)) {
-                cells += record.width() + 4;
-                options.require_memory(32.0 * cells as f64)?;
-                records.push(record.clone());
-            } else {
-                comments += 1;
+    source.read(options, expect, |content, mut notes| {
+        let (records, format) = match content {
+            Content::Records(mut file) => {
+                (without_comments(file.as_mut(), options, &mut notes)?, file.format())
             }
-        }
-        notes.extend(Note::comments(comments));
+            Content::Columns(columns, format) => (records_of(&columns, options)?, Format::Frame(format)),
+            Content::Array(array) => {
+                return Err(Error::input(format!("this {} has no names; save it as CSV", array.format)));
+            }
+        };
         if records.is_empty() {
             return Err(Error::input("the file is empty or blank"));
         }
-        notes.extend(file.late_note());
-        interpret(Rows { records, format: file.format(), notes })
+        interpret(Rows { records, format, notes })
     })
+}
+
+/// What a cell takes once it is a name in a list or a set.
+const NAME_BYTES: usize = 120;
+
+fn without_comments(
+    file: &mut dyn Records,
+    options: &ReadOptions,
+    notes: &mut Vec<Note>,
+) -> Result<Vec<Record>, Error> {
+    let (mut records, mut record) = (Vec::new(), Record::default());
+    let (mut bytes, mut comments) = (file.bytes(), 0);
+    while file.next(&mut record)? {
+        // `#1` is how AFNI names a variable.
+        let rest = record.get(0).text.trim_start_matches(['#', '%', '/']);
+        if !record.has_comment_mark() || (record.filled() > 1 && rest.starts_with(char::is_numeric)) {
+            bytes += record.bytes() + NAME_BYTES * record.width();
+            options.require_memory(bytes as f64)?;
+            records.push(record.clone());
+        } else {
+            comments += 1;
+        }
+    }
+    notes.extend(Note::comments(comments));
+    Ok(records)
+}
+
+/// Whether the file's name ends in `extension`, or in that and `.gz`.
+fn has_extension(source: Source<'_>, extension: &str) -> bool {
+    matches!(source, Source::Path(path) if path.to_string_lossy().to_lowercase().trim_end_matches(".gz").ends_with(extension))
 }
 
 /// Reads a list of names, one a line. Commas and spaces within a line belong to the name.
 pub fn read_names(source: Source<'_>, options: &ReadOptions) -> Result<Vec<String>, Error> {
     let options =
         ReadOptions { separator: options.separator.or(Some(crate::Separator::Tab)), ..options.clone() };
-    read_rows(source, &options, |rows| {
+    read_rows(source, &options, Expect::Names, |rows| {
         let fields = rows.records.iter().flat_map(Record::fields).filter(|field| !field.is_blank());
         Ok(fields.map(|field| field.name().to_owned()).collect())
     })

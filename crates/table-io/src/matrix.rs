@@ -1,16 +1,17 @@
 //! A symmetric matrix, whole or as one triangle.
 
 mod cells;
+mod printed;
 
 use faer::{Mat, MatRef};
 
 use crate::cell::CellReader;
 use crate::columns::make_unique;
-use crate::frame::Column;
-use crate::note::{counted, quoted};
+use crate::formats::frame::Column;
+use crate::note::{counted, listed, quoted};
 use crate::selection::selected;
 use crate::source::{Content, Expect};
-use crate::{Error, Note, ReadOptions, Source, npy};
+use crate::{Error, Note, ReadOptions, Source};
 
 /// The two triangles may differ by this share of an entry's scale, as after saving in single precision.
 const ROUNDING: f64 = 1e-5;
@@ -54,7 +55,8 @@ impl Matrix {
 /// Reads a symmetric matrix. One triangle may be blank, missing, zero or left off; so may the diagonal.
 pub fn read_matrix(source: Source<'_>, options: &ReadOptions) -> Result<Matrix, Error> {
     source.read(options, Expect::Numbers, |content, mut notes| match content {
-        Content::Npy(stream) => matrix_of_array(npy::read(stream, options)?, "npy array", options),
+        Content::Array(array) => matrix_of_array(array.values, array.format, options),
+        Content::Columns(columns, format) => matrix_of_columns(columns, format, options),
         Content::Records(mut records) => {
             let (values, names) = cells::read(records.as_mut(), options, &mut notes)?;
             Matrix { values, names, format: records.format().name(), notes }.finish(options)
@@ -72,9 +74,8 @@ pub fn matrix_of_array(mut values: Mat<f64>, format: &str, options: &ReadOptions
 
 /// The matrix that a file with these columns would give. Row names are a first column without a name.
 pub fn matrix_of_columns(columns: Vec<Column>, format: &str, options: &ReadOptions) -> Result<Matrix, Error> {
-    let mut notes = Vec::new();
-    let (values, names) = cells::of_columns(columns, options, &mut notes)?;
-    Matrix { values, names, format: format.to_owned(), notes }.finish(options)
+    let (values, names) = cells::of_columns(columns, options)?;
+    Matrix { values, names, format: format.to_owned(), notes: Vec::new() }.finish(options)
 }
 
 fn require_square(rows: usize, columns: usize) -> Result<(), Error> {
@@ -93,6 +94,7 @@ impl Matrix {
     fn finish(mut self, options: &ReadOptions) -> Result<Self, Error> {
         make_unique(&mut self.names, &mut self.notes);
         self.keep(&selected(options, &self.names)?);
+        self.drop_empty_variables();
         self.symmetrize()?;
         Ok(self)
     }
@@ -102,6 +104,22 @@ impl Matrix {
         if kept.len() < is_kept.len() {
             self.values = Mat::from_fn(kept.len(), kept.len(), |a, b| self.values[(kept[a], kept[b])]);
             self.names = kept.iter().map(|&a| self.names[a].clone()).collect();
+        }
+    }
+
+    /// A region outside the scan, or a constant item, has no entry with any other variable.
+    fn drop_empty_variables(&mut self) {
+        let p = self.names.len();
+        let has_entry =
+            |a: usize, b: usize| a != b && !(self.values[(a, b)].is_nan() && self.values[(b, a)].is_nan());
+        let is_kept: Vec<bool> = (0..p).map(|a| (0..p).any(|b| has_entry(b, a))).collect();
+        if is_kept.contains(&false) && is_kept.contains(&true) {
+            let empty = listed((0..p).filter(|&a| !is_kept[a]).map(|a| quoted(&self.names[a])));
+            self.notes.push(Note::warning(
+                "empty-column",
+                format!("left out {empty}, whose entries are all missing"),
+            ));
+            self.keep(&is_kept);
         }
     }
 
@@ -136,7 +154,7 @@ impl Matrix {
             };
             if value.is_nan() {
                 return Err(Error::input(format!(
-                    "the entry of {} and {} is missing; fill it in, or leave one of the two out with --exclude",
+                    "the entry of {0} and {1} is missing; fill it in, or leave one of the two out, as with --exclude {1}",
                     quoted(&self.names[a]),
                     quoted(&self.names[b])
                 )));

@@ -77,7 +77,5 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 /// An amount of memory, for a person.
 pub fn size(bytes: f64) -> String {
-    let units = [(1e12, "TB"), (1e9, "GB"), (1e6, "MB")];
-    let (scale, unit) = units.into_iter().find(|&(scale, _)| bytes >= scale).unwrap_or((1e3, "kB"));
-    format!("{:.1} {unit}", bytes / scale)
+    bytesize::ByteSize(bytes as u64).display().si().to_string()
 }

@@ -34,8 +34,9 @@ pub fn matching(patterns: &[String], names: &[String]) -> Result<Vec<bool>, Erro
             if is_name { vec![pattern.as_str()] } else { pattern.split(',').map(str::trim).collect() };
         for part in parts.into_iter().filter(|part| !part.is_empty()) {
             let found = positions.get(part).cloned().or_else(|| range(part, &positions, names.len()));
-            let found = found
-                .unwrap_or_else(|| (0..names.len()).filter(|&i| fits_wildcards(part, &names[i])).collect());
+            let wildcards = wildmatch::WildMatch::new(part);
+            let found =
+                found.unwrap_or_else(|| (0..names.len()).filter(|&i| wildcards.matches(&names[i])).collect());
             if found.is_empty() {
                 return Err(no_match(part, names));
             }
@@ -50,7 +51,8 @@ pub(crate) fn selected(options: &ReadOptions, names: &[String]) -> Result<Vec<bo
     let pick = |flag: &str, patterns: &[String]| {
         matching(patterns, names).map_err(|error| Error::input(format!("{flag}: {error}")))
     };
-    let (included, excluded) = (pick("--include", &options.include)?, pick("--exclude", &options.exclude)?);
+    let flag = if options.keep_trends { "--confound-columns" } else { "--include" };
+    let (included, excluded) = (pick(flag, &options.include)?, pick("--exclude", &options.exclude)?);
     let passes = |at: usize| (included[at] || options.include.is_empty()) && !excluded[at];
     Ok(kept(options, names).into_iter().enumerate().map(|(at, is_kept)| is_kept || passes(at)).collect())
 }
@@ -70,24 +72,6 @@ fn range(pattern: &str, positions: &HashMap<&str, Vec<usize>>, count: usize) -> 
     let (first, last) = pattern.split_once(['-', ':']).unwrap_or((pattern, pattern));
     let (first, last) = by_names().or_else(|| numbered(first).zip(numbered(last)))?;
     Some((first..=last).collect())
-}
-
-fn fits_wildcards(pattern: &str, name: &str) -> bool {
-    let name: Vec<char> = name.chars().collect();
-    // fits[i]: the pattern so far matches the first i characters.
-    let mut fits = vec![false; name.len() + 1];
-    fits[0] = true;
-    for symbol in pattern.chars() {
-        if symbol == '*' {
-            (1..fits.len()).for_each(|i| fits[i] |= fits[i - 1]);
-        } else {
-            (1..fits.len())
-                .rev()
-                .for_each(|i| fits[i] = fits[i - 1] && (symbol == '?' || symbol == name[i - 1]));
-            fits[0] = false;
-        }
-    }
-    fits[name.len()]
 }
 
 fn no_match(pattern: &str, names: &[String]) -> Error {

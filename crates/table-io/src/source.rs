@@ -1,23 +1,24 @@
 //! From a path to the content behind it: compression undone and the format recognised.
 
-use std::cell::Cell;
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Read};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
-use std::rc::Rc;
 
-use flate2::read::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
+use crate::formats::frame::Column;
+use crate::formats::{self, Array, matrix_market, npy, workbook};
 use crate::note::size;
 use crate::record::Records;
-use crate::text::TextRecords;
-use crate::{Error, Note, ReadOptions, workbook};
+use crate::text::{TextRecords, decode};
+use crate::{Error, Note, ReadOptions};
 
 /// Where to read from.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub enum Source<'a> {
-    /// A file.
+    /// A file, or the folder of a 10x matrix.
     Path(&'a Path),
     /// Standard input.
     Stdin,
@@ -32,87 +33,97 @@ impl<'a> From<&'a Path> for Source<'a> {
     }
 }
 
-pub(crate) type Stream<'a> = Box<dyn Read + 'a>;
-
-/// Whether a file should hold mostly numbers or mostly names; the separator is recognised accordingly.
+/// What a file should hold; the separator is recognised accordingly.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Expect {
     Numbers,
     Names,
+    Gmt,
 }
 
-pub(crate) enum Content<'a> {
-    Records(Box<dyn Records + 'a>),
-    Npy(Stream<'a>),
+pub(crate) enum Content {
+    Records(Box<dyn Records>),
+    /// With the name of the format.
+    Columns(Vec<Column>, &'static str),
+    Array(Array),
 }
 
-impl<'a> Source<'a> {
+impl Source<'_> {
     /// Runs a reader on the content, and adds the file's name to its error.
     pub(crate) fn read<T>(
         self,
         options: &ReadOptions,
         expect: Expect,
-        reader: impl FnOnce(Content<'a>, Vec<Note>) -> Result<T, Error>,
+        reader: impl FnOnce(Content, Vec<Note>) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let mut notes = Vec::new();
-        let result = self.open(options, expect, &mut notes).and_then(|content| reader(content, notes));
-        result.map_err(|error| match self {
+        // The crates behind the binary formats may panic on a damaged file.
+        let content = catch_unwind(AssertUnwindSafe(|| self.open(options, expect, &mut notes)));
+        let content = content.unwrap_or_else(|_| Err(Error::damaged("it cannot be parsed")));
+        content.and_then(|content| reader(content, notes)).map_err(|error| match self {
             Self::Path(path) => error.in_file(path),
             Self::Stdin => error.in_file(Path::new("standard input")),
             Self::Bytes(_) => error,
         })
     }
 
-    fn open(
-        self,
-        options: &ReadOptions,
-        expect: Expect,
-        notes: &mut Vec<Note>,
-    ) -> Result<Content<'a>, Error> {
-        let stream: Stream<'a> = match self {
-            Self::Path(path) => Box::new(File::open(path).map_err(Error::reading)?),
-            Self::Stdin => Box::new(io::stdin().lock()),
-            Self::Bytes(bytes) => Box::new(bytes),
-        };
-        let mut size = match self {
-            Self::Path(path) => path.metadata().map_or(0, |file| usize::try_from(file.len()).unwrap_or(0)),
-            Self::Stdin => 0,
-            Self::Bytes(bytes) => bytes.len(),
-        };
-        let (mut start, mut stream) = peek(stream)?;
-        // Browsers sometimes compress a compressed download again.
-        for _ in 0..2 {
-            if start.starts_with(&[0x1f, 0x8b]) {
-                (start, stream) = peek(inflate(stream))?;
-                size = 0;
-            }
-        }
-        if start.starts_with(b"PK\x03\x04") || start.starts_with(b"\xd0\xcf\x11\xe0") {
-            return Ok(Content::Records(Box::new(workbook::open(stream, options, notes)?)));
+    fn open(self, options: &ReadOptions, expect: Expect, notes: &mut Vec<Note>) -> Result<Content, Error> {
+        let path = if let Self::Path(path) = self { Some(matrix_market::within(path)) } else { None };
+        let bytes = path.as_deref().map_or(self, Source::Path).bytes(options)?;
+        if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+            return Ok(Content::Records(Box::new(workbook::open(&bytes, options, notes)?)));
         }
         if options.sheet.is_some() {
             return Err(Error::input("this is not a workbook, so it has no sheets; leave out --sheet"));
         }
-        if start.starts_with(b"\x93NUMPY") {
-            return Ok(Content::Npy(stream));
+        if bytes.starts_with(b"\x93NUMPY") {
+            return npy::read(&bytes, options).map(Content::Array);
         }
-        if let Some(format) = unsupported_format(&start) {
+        if let Some((read, format)) = formats::with_columns(&bytes) {
+            let columns = read(bytes, options, notes)
+                .map_err(|why| why.downcast().map_or_else(Error::damaged, |own| *own));
+            return Ok(Content::Columns(columns?, format));
+        }
+        if let Some(format) = unsupported_format(&bytes) {
             return Err(Error::input(format!("this is {format}; save the table as CSV, xlsx or npy")));
         }
-        Ok(Content::Records(Box::new(TextRecords::new(stream, (&start, size), options, expect, notes)?)))
+        let text = decode(bytes, options, notes)?;
+        if text.get(..14).is_some_and(|start| start.eq_ignore_ascii_case("%%MatrixMarket")) {
+            return matrix_market::read(&text, path.as_deref(), options).map(Content::Array);
+        }
+        Ok(Content::Records(Box::new(TextRecords::new(text, options, expect)?)))
+    }
+
+    /// All the bytes, inflated if they are gzipped.
+    pub(crate) fn bytes(self, options: &ReadOptions) -> Result<Vec<u8>, Error> {
+        let mut bytes = Vec::new();
+        // Every format is held at least twice: as bytes, and as text or numbers.
+        let most = options.memory_limit / 2 + 1;
+        match self {
+            Self::Path(path) => {
+                let length = path.metadata().map_err(Error::reading)?.len();
+                options.require_memory(2.0 * length as f64)?;
+                bytes.reserve_exact(length as usize);
+                File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes))
+            }
+            Self::Stdin => io::stdin().take(most).read_to_end(&mut bytes),
+            Self::Bytes(given) => given.take(most).read_to_end(&mut bytes),
+        }
+        .map_err(Error::reading)?;
+        options.require_memory(2.0 * bytes.len() as f64)?;
+        // Browsers sometimes compress a compressed download again.
+        let compressed = bytes.len();
+        for _ in 0..2 {
+            if bytes.starts_with(&[0x1f, 0x8b]) {
+                bytes = inflate(&bytes, compressed, options)?;
+            }
+        }
+        Ok(bytes)
     }
 }
 
-/// The first bytes of a stream, and the whole stream again.
-fn peek(mut stream: Stream<'_>) -> Result<(Vec<u8>, Stream<'_>), Error> {
-    let mut start = Vec::new();
-    stream.by_ref().take(1 << 16).read_to_end(&mut start).map_err(Error::reading)?;
-    Ok((start.clone(), Box::new(Cursor::new(start).chain(stream))))
-}
-
 fn unsupported_format(start: &[u8]) -> Option<&'static str> {
-    const SIGNATURES: [(&[u8], &str); 20] = [
-        (b"PAR1\x15", "a Parquet file"),
+    const SIGNATURES: [(&[u8], &str); 19] = [
         (b"ARROW1\0", "an Arrow or Feather file"),
         (b"\x89HDF", "an HDF5 file"),
         (b"MATLAB 5.0 MAT", "a MATLAB file"),
@@ -120,13 +131,13 @@ fn unsupported_format(start: &[u8]) -> Option<&'static str> {
         (b"RDX2\n", "an R workspace"),
         (b"RDX3\n", "an R workspace"),
         (b"X\n\0\0", "an R data file"),
-        (b"$FL2", "an SPSS file"),
-        (b"<stata_dta>", "a Stata file"),
+        (b"FEA1", "an Arrow or Feather file"),
+        (b"PAR1\x15", "a Parquet file"),
+        (b"$FL", "an SPSS file"),
         (b"%PDF-", "a PDF document"),
         (b"BZh91AY", "compressed with bzip2"),
         (b"\xfd7zXZ", "compressed with xz"),
         (b"\x28\xb5\x2f\xfd", "compressed with zstd"),
-        (b"%%MatrixMarket", "a Matrix Market file"),
         (b"<!DOCTYPE html", "a web page, perhaps from a failed download"),
         (b"<html", "a web page, perhaps from a failed download"),
         (b"<?xml", "an XML document"),
@@ -138,45 +149,31 @@ fn unsupported_format(start: &[u8]) -> Option<&'static str> {
     SIGNATURES.into_iter().find(|(signature, _)| matches(signature)).map(|(_, format)| format)
 }
 
+/// Joins the members of a gzip file. Tapes and some archivers pad it with zeros.
+fn inflate(mut rest: &[u8], compressed: usize, options: &ReadOptions) -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    while rest.iter().any(|&byte| byte != 0) {
+        let mut member = GzDecoder::new(&mut rest);
+        while member.by_ref().take(1 << 20).read_to_end(&mut bytes).map_err(Error::reading)? > 0 {
+            check_inflation(compressed, bytes.len())?;
+            options.require_memory((compressed + 2 * bytes.len()) as f64)?;
+        }
+    }
+    bytes.shrink_to_fit();
+    Ok(bytes)
+}
+
 /// Refuses data that inflate as no table does. Real ones shrink by 2 to 10, and sparse counts by about 100.
-pub(crate) fn check_inflation(compressed: u64, inflated: u64) -> io::Result<()> {
-    const ALWAYS_ALLOWED: u64 = 64_000_000;
-    const LARGEST_RATIO: u64 = 300;
+pub(crate) fn check_inflation(compressed: usize, inflated: usize) -> Result<(), Error> {
+    const ALWAYS_ALLOWED: usize = 64_000_000;
+    const LARGEST_RATIO: usize = 300;
     if inflated <= ALWAYS_ALLOWED.max(compressed.saturating_mul(LARGEST_RATIO)) {
         return Ok(());
     }
-    let message = format!(
+    Err(Error::input(format!(
         "it inflates to over {} from {}, past the limit of {LARGEST_RATIO} times; if you trust the file, \
          unpack it or save it as CSV first",
         size(inflated as f64),
         size(compressed as f64)
-    );
-    Err(io::Error::new(io::ErrorKind::FileTooLarge, message))
-}
-
-/// A reader that shows `watch` how many bytes it has given so far.
-struct Watched<R, F> {
-    inner: R,
-    total: u64,
-    watch: F,
-}
-
-impl<R: Read, F: FnMut(u64) -> io::Result<()>> Read for Watched<R, F> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.inner.read(buffer)?;
-        self.total += count as u64;
-        (self.watch)(self.total)?;
-        Ok(count)
-    }
-}
-
-fn inflate(stream: Stream<'_>) -> Stream<'_> {
-    let consumed = Rc::new(Cell::new(0));
-    let counter = Rc::clone(&consumed);
-    let count = move |total| {
-        counter.set(total);
-        Ok(())
-    };
-    let inner = MultiGzDecoder::new(Watched { inner: stream, total: 0, watch: count });
-    Box::new(Watched { inner, total: 0, watch: move |total| check_inflation(consumed.get(), total) })
+    )))
 }

@@ -1,6 +1,6 @@
 //! A table of observations.
 
-mod parsed;
+pub(crate) mod parsed;
 
 use std::collections::HashMap;
 
@@ -8,12 +8,13 @@ use faer::{Mat, MatRef};
 
 use self::parsed::Parsed;
 use crate::cell::CellReader;
-use crate::frame::Column;
-use crate::grid::gather;
+use crate::columns::make_unique;
+use crate::formats::Array;
+use crate::formats::frame;
 use crate::note::quoted;
 use crate::selection::selected;
 use crate::source::{Content, Expect};
-use crate::{Categories, Error, Note, Orientation, ReadOptions, Source, npy};
+use crate::{Categories, Error, Note, Orientation, ReadOptions, Source, orientation};
 
 /// Observations in rows and variables in columns, however the file had them.
 #[derive(Debug, Clone)]
@@ -22,10 +23,10 @@ pub struct Table {
     names: Vec<String>,
     row_names: Option<Vec<String>>,
     text_columns: Vec<TextColumn>,
-    categories: Vec<Categories>,
+    pub(crate) categories: Vec<Categories>,
     wording: HashMap<String, String>,
     format: String,
-    notes: Vec<Note>,
+    pub(crate) notes: Vec<Note>,
 }
 
 /// A column that holds text, and so is no variable.
@@ -94,18 +95,17 @@ impl Table {
 /// Reads a table of observations.
 pub fn read_table(source: Source<'_>, options: &ReadOptions) -> Result<Table, Error> {
     source.read(options, Expect::Numbers, |content, notes| match content {
-        Content::Npy(stream) => table_of_array(npy::read(stream, options)?, "npy array", options),
-        Content::Records(mut records) => Parsed::of_records(records.as_mut(), options, notes)?.into_table(),
+        Content::Array(array) => of_array(array, options, notes),
+        Content::Columns(columns, format) => frame::table(columns, format, options, notes),
+        Content::Records(records) => Parsed::of_records(records, options, notes)?.into_table(),
     })
 }
 
-/// The table that a file with these columns would give. Row names are a first column without a name.
-pub fn table_of_columns(
-    columns: Vec<Column>,
-    format: &'static str,
-    options: &ReadOptions,
-) -> Result<Table, Error> {
-    Parsed::of_columns(columns, format, options, Vec::new())?.into_table()
+/// Fills a matrix in strips of rows, so that a source that is stored by rows stays in the cache.
+pub(crate) fn gather(rows: usize, columns: usize, value: impl Fn(usize, usize) -> f64) -> Mat<f64> {
+    let mut matrix = Mat::with_capacity(rows, columns);
+    (64..rows).step_by(64).chain([rows]).for_each(|end| matrix.resize_with(end, columns, &value));
+    matrix
 }
 
 fn positions(chosen: impl IntoIterator<Item = bool>) -> Vec<usize> {
@@ -114,11 +114,7 @@ fn positions(chosen: impl IntoIterator<Item = bool>) -> Vec<usize> {
 
 /// The first infinite entry's row and column.
 fn find_infinite(values: &Mat<f64>) -> Option<(usize, usize)> {
-    let row = |column| values.col_as_slice(column).iter().position(|value| value.is_infinite());
-    // A search that may stop early is not vectorised.
-    let has_any =
-        |&column: &usize| values.col_as_slice(column).iter().fold(false, |any, x| any | x.is_infinite());
-    (0..values.ncols()).filter(has_any).find_map(|column| Some((row(column)?, column)))
+    (0..values.ncols()).find_map(|j| Some((values.col_as_slice(j).iter().position(|x| x.is_infinite())?, j)))
 }
 
 fn infinity_message(place: String, value: f64) -> String {
@@ -126,19 +122,34 @@ fn infinity_message(place: String, value: f64) -> String {
 }
 
 /// The table of an array without names.
-pub fn table_of_array(mut array: Mat<f64>, format: &str, options: &ReadOptions) -> Result<Table, Error> {
-    CellReader::blank_out_missing(&mut array, options);
-    let is_turned = options.variables_in == Some(Orientation::Rows);
-    let view = if is_turned { array.transpose() } else { array.as_ref() };
-    let names: Vec<String> = (1..=view.ncols()).map(|number| format!("V{number}")).collect();
+pub fn table_of_array(
+    mut values: Mat<f64>,
+    format: &'static str,
+    options: &ReadOptions,
+) -> Result<Table, Error> {
+    if options.variables_in == Some(Orientation::Rows) {
+        values = values.transpose().to_owned();
+    }
+    of_array(Array { values, names: [None, None], format }, options, Vec::new())
+}
+
+fn of_array(array: Array, options: &ReadOptions, mut notes: Vec<Note>) -> Result<Table, Error> {
+    let Array { mut values, names: [names, row_names], format } = array;
+    CellReader::blank_out_missing(&mut values, options);
+    let mut names = names.unwrap_or_else(|| vec![String::new(); values.ncols()]);
+    make_unique(&mut names, &mut notes);
     let kept = positions(selected(options, &names)?);
-    let names: Vec<String> = kept.iter().map(|&column| names[column].clone()).collect();
-    let is_whole = !is_turned && kept.len() == array.ncols();
-    let values =
-        if is_whole { array } else { gather(view.nrows(), kept.len(), |row, j| view[(row, kept[j])]) };
+    let names: Vec<String> = kept.iter().map(|&column| std::mem::take(&mut names[column])).collect();
+    if kept.len() < values.ncols() {
+        options.require_memory(8.0 * values.nrows() as f64 * (values.ncols() + kept.len()) as f64)?;
+        values = Mat::from_fn(values.nrows(), kept.len(), |row, j| values[(row, kept[j])]);
+    }
     if let Some((row, column)) = find_infinite(&values) {
         let place = format!("observation {} of {}", row + 1, quoted(&names[column]));
         return Err(Error::input(infinity_message(place, values[(row, column)])));
     }
-    Ok(Table::new(values, names, format.to_owned()))
+    if options.variables_in.is_none() && row_names.is_none() {
+        notes.extend(orientation::doubt(None, &names, values.as_ref()));
+    }
+    Ok(Table { row_names, notes, ..Table::new(values, names, format.to_owned()) })
 }

@@ -1,149 +1,173 @@
-//! The rows of delimited text, and of the GCT and GEO formats that are built on it.
+//! The rows of delimited text, and of the GCT, GEO and FSL formats that are built on it.
 
-use std::collections::VecDeque;
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8};
 
 use crate::dialect::recognise_separator;
-use crate::lines::{LONGEST_LINE, Line, Lines};
-use crate::record::{Format, Record, Records, closing_quote};
-use crate::source::{Expect, Stream};
+use crate::note::quoted;
+use crate::record::{Format, Record, Records};
+use crate::source::Expect;
+use crate::split::{Splitter, lines};
 use crate::{Error, Note, ReadOptions, Separator};
 
-const MOST_COLUMNS: usize = 5_000_000;
-const LINES_IN_A_CELL: usize = 1000;
+pub(crate) fn given_encoding(options: &ReadOptions) -> Result<Option<&'static Encoding>, Error> {
+    let Some(label) = &options.encoding else { return Ok(None) };
+    let unknown =
+        || Error::input(format!("--encoding {} is unknown; try utf-8 or windows-1252", quoted(label)));
+    Encoding::for_label_no_replacement(label.as_bytes()).map(Some).ok_or_else(unknown)
+}
 
-pub(crate) struct TextRecords<'a> {
-    lines: Lines<'a>,
-    /// Lines already read to recognise the dialect.
-    ahead: VecDeque<Line>,
-    line: Line,
-    separator: Separator,
+/// The text, with a line end after its last line.
+pub(crate) fn decode(bytes: Vec<u8>, options: &ReadOptions, notes: &mut Vec<Note>) -> Result<String, Error> {
+    let encoding = given_encoding(options)?.unwrap_or_else(|| {
+        // The detector is slow, and learns nothing from lines of plain numbers.
+        let lines = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
+        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        detector.feed(&lines.flatten().take(1 << 20).copied().collect::<Vec<u8>>(), false);
+        detector.guess(None, Utf8Detection::Allow)
+    });
+    options.require_memory(bytes.len() as f64 * if encoding == UTF_8 { 2.0 } else { 4.0 })?;
+    let (text, encoding, is_damaged) = encoding.decode(&bytes);
+    if text.contains('\0') {
+        return Err(Error::input(
+            "this is not text, or its encoding is not marked; for UTF-16 give --encoding utf-16le or \
+             --encoding utf-16be, and else save the table as CSV in UTF-8",
+        ));
+    }
+    let message = format!("text decoded as {} (if names look wrong, give --encoding)", encoding.name());
+    if is_damaged {
+        notes.push(Note::warning("encoding", format!("some characters were lost from {message}")));
+    } else if encoding != UTF_8 && options.encoding.is_none() {
+        notes.push(Note::fact("encoding", message));
+    }
+    let mut text = text.into_owned();
+    text.reserve_exact(1);
+    text.push('\n');
+    Ok(text)
+}
+
+pub(crate) struct TextRecords {
+    text: String,
+    /// Where the next row starts, and the number of that line.
+    position: usize,
+    line: usize,
+    /// What is counted as the end of a line.
+    line_end: u8,
+    splitter: Splitter,
     format: Format,
-    /// The bytes of the file, or 0 if they are not known, and those of a usual line.
-    size: usize,
-    line_size: usize,
 }
 
-impl<'a> TextRecords<'a> {
-    pub fn new(
-        stream: Stream<'a>,
-        (start, size): (&[u8], usize),
-        options: &ReadOptions,
-        expect: Expect,
-        notes: &mut Vec<Note>,
-    ) -> Result<Self, Error> {
-        let mut lines = Lines::new(stream, start, options.encoding.as_deref(), notes)?;
-        let mut ahead = VecDeque::new();
-        let (mut bytes, mut is_geo) = (0, false);
-        let mut line = Line::default();
-        while ahead.len() < 2000 && (bytes < 1 << 18 || ahead.len() < 12) && bytes < LONGEST_LINE {
-            if !lines.next(&mut line)? {
-                break;
-            }
-            if line.number <= options.skip_lines || (ahead.is_empty() && is_decoration(&line.text)) {
-                continue;
-            }
-            if line.text.to_ascii_lowercase().starts_with("!series_matrix_table_begin") {
-                (bytes, is_geo) = (0, true);
-                ahead.clear();
-            } else if is_geo || !ahead.is_empty() || !is_geo_annotation(&line.text) {
-                bytes += line.text.len();
-                ahead.push_back(std::mem::take(&mut line));
-            }
+impl TextRecords {
+    pub fn new(text: String, options: &ReadOptions, expect: Expect) -> Result<Self, Error> {
+        let line_end = if text[..text.len() - 1].contains('\n') { b'\n' } else { b'\r' };
+        let (splitter, format) = (Splitter::new(Separator::Tab, true), Format::Geo);
+        let mut file = Self { text, position: 0, line: 1, line_end, splitter, format };
+        file.advance(
+            file.text.split_inclusive(char::from(line_end)).take(options.skip_lines).map(str::len).sum(),
+        );
+        let is_geo = file.pass("!series_matrix_table_begin");
+        if file.peek().starts_with("/Num") {
+            file.pass("/Matrix");
         }
-        let declared = ahead.front().and_then(|line| declared_separator(&line.text));
+        let declared = declared_separator(file.peek());
         if declared.is_some() {
-            ahead.pop_front();
+            file.take_line();
         }
-        let fixed_format = if is_geo { Some(Format::Geo) } else { take_gct_preamble(&mut ahead)? };
-        let separator = options.separator.or(declared).unwrap_or_else(|| {
-            recognise_separator(&ahead.iter().map(|line| line.text.as_str()).collect::<Vec<_>>(), expect)
+        let gct = file.take_gct_preamble()?;
+
+        let mut bytes = 0;
+        let sample = lines(file.rest()).take(2000).enumerate().take_while(|(count, line)| {
+            bytes += line.len();
+            bytes < 1 << 18 || *count < 12
         });
-        Ok(Self {
-            size,
-            line_size: 1 + bytes / ahead.len().max(1),
-            lines,
-            ahead,
-            line,
-            separator,
-            format: fixed_format.unwrap_or(Format::Delimited(separator)),
-        })
+        let sample: Vec<&str> = sample.map(|(_, line)| line).collect();
+        let has_tabs = sample.first().is_some_and(|header| header.contains('\t'));
+        let never_quotes = expect == Expect::Gmt || (gct.is_some() && has_tabs);
+        let given = options.separator.or(declared).or(never_quotes.then_some(Separator::Tab));
+        let separator = given.unwrap_or_else(|| recognise_separator(&sample, expect));
+        file.splitter = Splitter::new(separator, !never_quotes || separator != Separator::Tab);
+        file.format = if is_geo { Format::Geo } else { gct.unwrap_or(Format::Delimited(separator)) };
+        Ok(file)
     }
 
-    fn advance(&mut self) -> Result<bool, Error> {
-        match self.ahead.pop_front() {
-            Some(line) => self.line = line,
-            None => return self.lines.next(&mut self.line),
-        }
-        Ok(true)
+    fn rest(&self) -> &str {
+        &self.text[self.position..]
     }
 
-    fn split(&self, record: &mut Record, text: &str) -> Result<bool, Error> {
-        if text.len() > MOST_COLUMNS && text.matches(char::from(self.separator.byte())).count() > MOST_COLUMNS
-        {
-            return Err(Error::at(record.line, format!("more columns than the limit of {MOST_COLUMNS}")));
-        }
-        Ok(record.split(text, self.separator))
+    fn advance(&mut self, bytes: usize) {
+        self.line += memchr::memchr_iter(self.line_end, &self.rest().as_bytes()[..bytes]).count();
+        self.position += bytes;
     }
 
-    /// Joins lines until the quotes that the current line leaves open are closed.
-    fn finish_quoted(&mut self, record: &mut Record) -> Result<(), Error> {
-        let mut joined = self.line.text.clone();
-        for _ in 0..LINES_IN_A_CELL {
-            joined.push_str(self.line.end);
-            if joined.len() > LONGEST_LINE || !self.advance()? {
-                break;
+    /// Moves to the next line that says something, and shows it; empty at the end.
+    fn peek(&mut self) -> &str {
+        loop {
+            self.advance(self.rest().len() - self.rest().trim_start_matches(['\r', '\n']).len());
+            let line = lines(self.rest()).next().unwrap_or_default();
+            if line.is_empty() || !is_decoration(line) {
+                return &self.rest()[..line.len()];
             }
-            joined.push_str(&self.line.text);
-            if closing_quote(self.line.text.as_bytes(), 0).is_some() && self.split(record, &joined)? {
-                if record.fields().any(|field| self.holds_rows(field.text, record.width())) {
-                    break;
-                }
-                return Ok(());
-            }
+            self.advance(line.len());
         }
-        Err(Error::at(record.line, "a quote (\") opens here and is not closed; remove or double it"))
     }
 
-    /// Whether a cell runs from one stray quote to another and has swallowed the rows between them.
-    fn holds_rows(&self, cell: &str, width: usize) -> bool {
-        let mark = char::from(self.separator.byte());
-        let numbers =
-            cell.split([mark, '\n', '\r']).filter(|part| part.trim().parse::<f64>().is_ok()).count();
-        cell.contains(['\n', '\r']) && numbers >= width.saturating_sub(2).max(3)
+    fn take_line(&mut self) -> String {
+        let line = self.peek().to_owned();
+        self.advance(line.len());
+        line
+    }
+
+    /// Moves past the line with `mark`, if there is one.
+    fn pass(&mut self, mark: &str) -> bool {
+        let found = memchr::memmem::find(self.rest().as_bytes(), mark.as_bytes());
+        found.inspect(|&start| self.advance(start)).map(|_| self.take_line()).is_some()
+    }
+
+    fn take_gct_preamble(&mut self) -> Result<Option<Format>, Error> {
+        const MARKS: [char; 5] = ['\t', ' ', ',', ';', '"'];
+        if !["#1.2", "#1.3"].contains(&self.peek().trim_matches(MARKS)) {
+            return Ok(None);
+        }
+        let (version, counts) = (self.take_line(), self.take_line());
+        let counts = counts.split(MARKS).filter(|word| !word.is_empty());
+        let counts: Option<Vec<usize>> =
+            counts.map(|word| word.parse::<u32>().ok().map(|n| n as usize)).collect();
+        let [rows, columns, annotation_columns, annotation_rows] =
+            match (version.contains('2'), counts.as_deref()) {
+                (true, Some(&[rows, columns])) => [rows, columns, 1, 0],
+                (false, Some(&[rows, columns, beside, above])) => [rows, columns, beside, above],
+                _ => return Err(Error::at(self.line, "a GCT file has its numbers of rows and columns here")),
+            };
+        Ok(Some(Format::Gct { rows, columns, annotation_columns, annotation_rows }))
     }
 }
 
-impl Records for TextRecords<'_> {
+impl Records for TextRecords {
     fn next(&mut self, record: &mut Record) -> Result<bool, Error> {
-        while self.advance()? {
-            let text = self.line.text.as_str();
-            if is_decoration(text) || (self.format == Format::Geo && text.starts_with('!')) {
-                continue;
-            }
-            record.line = self.line.number;
-            if !self.split(record, text)? {
-                if text.starts_with("# ") {
-                    continue;
-                }
-                self.finish_quoted(record)?;
-            }
-            if !record.is_blank() {
+        while !self.peek().is_empty() {
+            let rest = &self.text[self.position..];
+            let is_annotation = self.format == Format::Geo && rest.starts_with('!');
+            let length = self.splitter.split(rest, record).map_err(|why| Error::at(self.line, why))?;
+            record.line = self.line;
+            self.advance(length - 1);
+            record.last_line = self.line;
+            if !is_annotation && !record.is_blank() {
                 return Ok(true);
             }
         }
         Ok(false)
     }
 
-    fn expected_rows(&self, width: usize) -> usize {
-        self.size / self.line_size.max(width) / 4 * 5
+    fn rows_left(&self) -> usize {
+        lines(self.rest()).count()
+    }
+
+    fn bytes(&self) -> usize {
+        self.text.len()
     }
 
     fn format(&self) -> Format {
         self.format
-    }
-
-    fn late_note(&self) -> Option<Note> {
-        self.lines.late_note()
     }
 }
 
@@ -156,40 +180,9 @@ fn is_decoration(line: &str) -> bool {
     line.is_empty() || line == "\u{1a}" || line.starts_with("```") || is_rule()
 }
 
-/// These lines can be many and long, and would crowd the table out of the lines read ahead.
-fn is_geo_annotation(line: &str) -> bool {
-    line.starts_with("!Series_") || line.starts_with("!Sample_")
-}
-
 /// Excel's `sep=;` line.
 fn declared_separator(line: &str) -> Option<Separator> {
     let line = line.trim_start_matches('"');
     let mark = line.strip_prefix("sep=").or(line.strip_prefix("SEP="))?.bytes().next()?;
     Separator::ALL.into_iter().find(|separator| separator.byte() == mark)
-}
-
-fn take_gct_preamble(ahead: &mut VecDeque<Line>) -> Result<Option<Format>, Error> {
-    let words = |index: usize| -> Vec<&str> {
-        let text = ahead.get(index).map_or("", |line| &line.text);
-        text.split(['\t', ' ', ',', ';', '"']).filter(|word| !word.is_empty()).collect()
-    };
-    let counts: Option<Vec<usize>> =
-        words(1).iter().map(|word| word.parse::<u32>().ok().map(|n| n as usize)).collect();
-    let format = match (words(0).as_slice(), counts.as_deref()) {
-        (["#1.2"], Some(&[rows, columns])) => {
-            Format::Gct { rows, columns, annotation_columns: 1, annotation_rows: 0 }
-        }
-        (["#1.3"], Some(&[rows, columns, annotation_columns, annotation_rows])) => {
-            Format::Gct { rows, columns, annotation_columns, annotation_rows }
-        }
-        (["#1.2" | "#1.3"], _) => {
-            return Err(Error::at(
-                ahead[0].number + 1,
-                "a GCT file has its numbers of rows and columns here",
-            ));
-        }
-        _ => return Ok(None),
-    };
-    ahead.drain(..2);
-    Ok(Some(format))
 }

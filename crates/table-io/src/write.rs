@@ -81,5 +81,10 @@ pub fn csv_cell(text: &str) -> Cow<'_, str> {
         && !text.contains(char::is_control)
         && !text.starts_with(['#', '%', '/', '!', '`', '\u{feff}'])
         && text.trim().len() == text.len();
-    if is_plain { text } else { Cow::Owned(format!("\"{}\"", text.replace('"', "\"\""))) }
+    if is_plain {
+        return text;
+    }
+    let mut inner = vec![0; 2 * text.len()];
+    let (_, _, length) = csv_core::quote(text.as_bytes(), &mut inner, b'"', b'"', true);
+    Cow::Owned(format!("\"{}\"", String::from_utf8_lossy(&inner[..length])))
 }

@@ -25,18 +25,16 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     for form in FORMS {
         let problem = format!("{rows} × {columns}, {}", form.0);
         let file = write_csv(bench, values.as_ref(), form)?;
-        let ((ours, total), (on_two, its_total)) = (read(&file, 1)?, read(&file, 2)?);
-        ensure!(total.to_bits() == its_total.to_bits(), "{problem}: two threads read other numbers than one");
+        let (ours, total) = read(&file)?;
         let peer = bench.run(Program::python("pandas", "reading_pandas.py", json!({ "file": file })))?;
         if let Ok(theirs) = peer.get::<f64>("total") {
             ensure!((total / theirs - 1.0).abs() < 1e-9, "{problem}: the two read different numbers");
         }
-        bench.add(Row::speedup(format!("{problem}, two threads"), on_two, &peer.timing()).at_least(2.0));
-        bench.add(Row::speedup(format!("{problem}, one thread"), ours, &peer.timing()));
+        bench.add(Row::cost(&problem, ours, &peer.timing()).at_most(1.5));
         if form == FORMS[0] {
             let fit = bench.run(Program::covgraph(&[&"fit", &file, &"--method=glasso", &"--lambda=0.5"]))?;
             bench.add(peak_row(fit.peak_bytes()?, &problem, 8.0 * (rows * columns) as f64));
-            let (tenth, _) = read(&write_csv(bench, values.subrows(0, rows / 10), form)?, 1)?;
+            let (tenth, _) = read(&write_csv(bench, values.subrows(0, rows / 10), form)?)?;
             bench.add(Row::cost(&problem, ours, &Timing::new("a tenth of the rows", tenth)).at_most(13.0));
         }
     }
@@ -56,8 +54,8 @@ fn peak_row(peak: f64, problem: &str, size: f64) -> Row {
 }
 
 /// The seconds, and the sum of the absolute values.
-fn read(file: &Path, threads: usize) -> Result<(f64, f64)> {
-    let (seconds, table) = time(threads, || read_table(file.into(), &ReadOptions::default()))?;
+fn read(file: &Path) -> Result<(f64, f64)> {
+    let (seconds, table) = time(1, || read_table(file.into(), &ReadOptions::default()))?;
     Ok((seconds, table.values().norm_l1()))
 }
 

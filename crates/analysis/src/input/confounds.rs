@@ -17,7 +17,7 @@ pub(super) fn of_rows(
     account: &mut Account,
     context: &Context<'_>,
 ) -> Result<Mat<f64>, Error> {
-    for note in table.notes.iter().filter(|note| note.is_warning()) {
+    for note in table.notes.iter().filter(|note| note.is_warning() || note.code() == "encoding") {
         account.warn(note.code(), message!("in the confounds: {}", Message::of_reader(note.message())));
     }
     let own_rows = align(table, data, rows).map_err(|message| table.refuse(message))?;
@@ -36,9 +36,10 @@ pub(super) fn of_rows(
         categories.dedup();
         if 2 * categories.len() > cells.len() {
             let found = count(categories.len(), "category");
-            return Err(table.refuse(format!(
-                "the text column '{}' has {found}, too many to regress out; remove it",
-                text.name
+            return Err(table.refuse(message!(
+                "the text column '{}' has {}, too many to regress out; choose the others with `confound-columns`",
+                &text.name,
+                found
             )));
         }
         context.require_memory(
@@ -58,6 +59,17 @@ pub(super) fn of_rows(
     }
     if names.is_empty() {
         return Err(table.refuse("it has no column of numbers or categories to regress out"));
+    }
+    if 2 * columns.len() > rows.len() {
+        let message = message!(
+            "{} use up too many of the {}; choose a few with `confound-columns`",
+            count(columns.len(), "confound"),
+            count(rows.len(), "row")
+        );
+        if columns.len() + 2 > rows.len() {
+            return Err(table.refuse(message));
+        }
+        account.warn("many-confounds", message);
     }
     if gaps > 0 {
         let message = format!("the confounds lack {}, each taken as its column's mean", count(gaps, "value"));

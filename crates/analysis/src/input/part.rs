@@ -163,7 +163,9 @@ fn point_out_matrix(data: &Data, account: &mut Account) -> Result<(), Error> {
     {
         return Err(data.refuse(message!("this is one triangle of a square matrix; {}", remedy)));
     }
-    if all(&|lower, upper| (lower - upper).abs() <= 1e-5 * lower.abs().max(upper.abs())) {
+    // A variable may have no entries, as a region outside the scan has none.
+    let agree = |a: f64, b: f64| (a - b).abs() <= 1e-5 * a.abs().max(b.abs()) || (a.is_nan() && b.is_nan());
+    if all(&agree) {
         let message = message!(
             "the table is square and symmetric like a {} matrix, but was read as observations; {}",
             kind,

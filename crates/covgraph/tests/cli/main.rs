@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod advice;
 mod associations;
 mod browser;
 mod cluster;
@@ -14,6 +15,7 @@ mod fit;
 mod harness;
 mod infer;
 mod input;
+mod limits;
 mod names;
 mod output;
 mod report;

@@ -1,9 +1,14 @@
 //! An undirected graph as a list of edges.
 
-use super::{Columns, Numbering, read_rows, spelling};
+use std::collections::HashSet;
+
+use indexmap::IndexSet;
+
+use super::{Columns, has_extension, read_rows, spelling};
 use crate::cell::{Cell, CellReader, looks_numeric};
-use crate::note::{counted, quoted};
-use crate::record::Record;
+use crate::note::{counted, listed, quoted};
+use crate::record::{Form, Record};
+use crate::source::Expect;
 use crate::{Error, Note, ReadOptions, Source};
 
 const SOURCES: &str = "source from node1 nodea var1 variable1 gene1 protein1 id1 src";
@@ -37,7 +42,18 @@ impl EdgeList {
 
 /// Reads lines of `a,b` or `a,b,weight`. Loops are left out, and a repeated pair gets its mean weight.
 pub fn read_edges(source: Source<'_>, options: &ReadOptions) -> Result<EdgeList, Error> {
-    read_rows(source, options, |mut rows| {
+    read_rows(source, options, Expect::Names, |mut rows| {
+        rows.records.iter_mut().for_each(take_weight_from_attributes);
+        if has_extension(source, ".sif") || is_sif(&rows.records) {
+            rows.records = rows.records.iter().flat_map(interactions).collect();
+            rows.notes.push(Note::fact(
+                "sif",
+                "read as SIF: the second column is the kind of edge, and was set aside",
+            ));
+        }
+        if rows.records.is_empty() {
+            return Err(no_edge());
+        }
         let columns = rows.columns();
         if columns.positions.len() < 2 {
             return Err(Error::input(
@@ -63,7 +79,18 @@ pub fn read_edges(source: Source<'_>, options: &ReadOptions) -> Result<EdgeList,
             ));
         }
 
-        let mut nodes = Numbering::default();
+        let is_unread = |column: &&usize| is_loose(column) && Some(**column) != weights;
+        let first_cell =
+            |&column: &usize| format!("{} ({})", column + 1, quoted(rows.records[0].get(column).text));
+        let unread = listed(columns.positions.iter().filter(is_unread).map(first_cell));
+        if !unread.is_empty() {
+            let note = if has_header && weights.is_some() { Note::fact } else { Note::warning };
+            let message =
+                format!("did not read column {unread}; headings from, to and weight choose the columns");
+            rows.notes.push(note("unread-column", message));
+        }
+
+        let mut nodes = IndexSet::new();
         let (mut edges, mut loops) = (Vec::new(), 0);
         for record in records {
             if record.get(from).is_blank() || record.get(to).is_blank() {
@@ -79,20 +106,63 @@ pub fn read_edges(source: Source<'_>, options: &ReadOptions) -> Result<EdgeList,
                     ));
                 }
             };
-            let (a, b) = (nodes.number(record.get(from).name()), nodes.number(record.get(to).name()));
+            let [a, b] = [from, to].map(|end| nodes.insert_full(record.get(end).name()).0);
             loops += usize::from(a == b);
             edges.extend((a != b).then_some((a.min(b), a.max(b), weight)));
         }
         if edges.is_empty() {
-            return Err(Error::input("there is no edge between two different nodes"));
+            return Err(no_edge());
         }
         reader.add_notes(&mut rows.notes);
-        rows.notes.extend(spelling::doubt(nodes.names.iter()));
+        let nodes: Vec<String> = nodes.into_iter().map(str::to_owned).collect();
+        rows.notes.extend(spelling::doubt(nodes.iter()));
         if loops > 0 {
             let message = format!("left out {} from a node to itself", counted(loops, "edge"));
             rows.notes.push(Note::warning("self-loop", message));
         }
-        Ok(EdgeList { edges: merge_repeats(edges, &mut rows.notes), nodes: nodes.names, notes: rows.notes })
+        Ok(EdgeList { edges: merge_repeats(edges, &mut rows.notes), nodes, notes: rows.notes })
+    })
+}
+
+fn no_edge() -> Error {
+    Error::input("there is no edge between two different nodes")
+}
+
+/// NetworkX ends each line with the edge's attributes, as in `a b {'weight': 0.5}`. Its default weight is 1.
+fn take_weight_from_attributes(record: &mut Record) {
+    if record.get(2).text.starts_with('{') && record.get(record.width() - 1).text.ends_with('}') {
+        let attributes = record.fields().skip(2).map(|field| field.text).collect::<Vec<_>>().join(",");
+        let after =
+            attributes.split_once("'weight':").map_or("1", |(_, after)| after.trim_start_matches([',', ' ']));
+        // NumPy 2 writes `np.float64(0.5)`.
+        let weight = after.split([',', ')', '}']).next().and_then(|value| value.rsplit('(').next());
+        record.truncate(2);
+        record.push(weight.unwrap_or_default(), Form::Number);
+    }
+}
+
+/// Whether the second column holds a few words that are no nodes, between two columns that share nodes.
+fn is_sif(records: &[Record]) -> bool {
+    if records.iter().all(|record| record.get(2).is_blank() || looks_numeric(record.get(2).text)) {
+        return false;
+    }
+    let column = |at: usize| {
+        records.iter().map(|record| record.get(at).text).filter(|text| !text.is_empty()).collect()
+    };
+    let [from, kinds, to]: [HashSet<&str>; 3] = [0, 1, 2].map(column);
+    2 * kinds.len() <= records.len().min(40)
+        && kinds.is_disjoint(&from)
+        && kinds.is_disjoint(&to)
+        && !from.is_disjoint(&to)
+}
+
+/// The edges of a line of Cytoscape's SIF: a node, a kind of edge, and any number of neighbours.
+fn interactions(line: &Record) -> impl Iterator<Item = Record> {
+    line.fields().skip(2).filter(|other| !other.is_blank()).map(|other| {
+        let mut edge = Record::default();
+        edge.line = line.line;
+        [line.get(0), other].iter().for_each(|node| edge.push(node.text, node.form));
+        edge
     })
 }
 

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::{GROUP_WORDS, Rows, read_rows, spelling};
 use crate::note::{counted, listed, quoted};
 use crate::record::Record;
+use crate::source::Expect;
 use crate::{Error, Note, ReadOptions, Source};
 
 /// Variables with their groups.
@@ -31,7 +32,7 @@ impl Labels {
 /// `known` are the variables that the labels are for, if the caller has them. They settle whether the first line
 /// is a header, and allow a file of one column, with a group for each in their order.
 pub fn read_labels(source: Source<'_>, known: &[String], options: &ReadOptions) -> Result<Labels, Error> {
-    read_rows(source, options, |mut rows| {
+    read_rows(source, options, Expect::Names, |mut rows| {
         let columns = rows.columns();
         if let [column] = columns.positions[..] {
             return in_order(rows, column, known, columns.headed(GROUP_WORDS).is_some());

@@ -1,11 +1,12 @@
 //! Named sets of variables, which may overlap.
 
-use std::collections::HashSet;
+use indexmap::{IndexMap, IndexSet};
 
 use super::labels::{is_unlike_the_rest, no_pairs};
-use super::{GROUP_WORDS, MEMBER_WORDS, Numbering, Rows, read_rows, spelling};
+use super::{GROUP_WORDS, MEMBER_WORDS, Rows, has_extension, read_rows, spelling};
 use crate::columns::{is_one_of, words};
-use crate::{Error, Note, ReadOptions, Separator, Source};
+use crate::source::Expect;
+use crate::{Error, Note, ReadOptions, Source};
 
 /// Named sets of variables.
 #[derive(Debug, Clone)]
@@ -28,14 +29,8 @@ impl Sets {
 
 /// Reads a GMT file (a set's name, a description and its members on each line), or lines of `variable,group`.
 pub fn read_sets(source: Source<'_>, options: &ReadOptions) -> Result<Sets, Error> {
-    let name =
-        if let Source::Path(path) = source { path.to_string_lossy().to_lowercase() } else { String::new() };
-    let is_named_gmt = name.trim_end_matches(".gz").ends_with(".gmt");
-    let options = &ReadOptions {
-        separator: options.separator.or(is_named_gmt.then_some(Separator::Tab)),
-        ..options.clone()
-    };
-    read_rows(source, options, |mut rows| {
+    let is_named_gmt = has_extension(source, ".gmt");
+    read_rows(source, options, if is_named_gmt { Expect::Gmt } else { Expect::Names }, |mut rows| {
         let mut pairs: Vec<(&str, &str)> = Vec::new();
         if is_named_gmt || looks_like_gmt(&rows) {
             for record in &rows.records {
@@ -61,15 +56,13 @@ pub fn read_sets(source: Source<'_>, options: &ReadOptions) -> Result<Sets, Erro
                 return Err(no_pairs());
             }
         }
-        let (mut numbering, mut seen) = (Numbering::default(), HashSet::new());
-        let mut members: Vec<Vec<String>> = Vec::new();
-        for (set, member) in pairs.into_iter().filter(|&pair| seen.insert(pair)) {
-            let number = numbering.number(set);
-            members.resize_with(numbering.names.len(), Vec::new);
-            members[number].push(member.to_owned());
-        }
-        rows.notes.extend(spelling::doubt(numbering.names.iter()));
-        Ok(Sets { sets: numbering.names.into_iter().zip(members).collect(), notes: rows.notes })
+        let mut members: IndexMap<&str, IndexSet<&str>> = IndexMap::new();
+        pairs.into_iter().for_each(|(set, member)| _ = members.entry(set).or_default().insert(member));
+        let owned =
+            |(set, all): (&str, IndexSet<&str>)| (set.into(), all.into_iter().map(Into::into).collect());
+        let sets: Vec<(String, Vec<String>)> = members.into_iter().map(owned).collect();
+        rows.notes.extend(spelling::doubt(sets.iter().map(|(name, _)| name)));
+        Ok(Sets { sets, notes: rows.notes })
     })
 }
 

@@ -4,14 +4,14 @@ use std::collections::{HashMap, HashSet};
 
 use faer::Mat;
 
-use super::require_square;
+use super::{printed, require_square};
 use crate::body::{Body, each_record};
 use crate::cell::{Cell, CellReader};
-use crate::frame::Column;
-use crate::grid::gather;
+use crate::formats::frame::{Column, body_of};
 use crate::layout::read_head;
 use crate::note::{counted, quoted};
-use crate::record::{Form, Format, Record, Records};
+use crate::record::{Form, Record, Records};
+use crate::table::gather;
 use crate::{Error, Note, ReadOptions};
 
 /// The entries, with NaN for a blank, and a name for each variable, blank if it has none.
@@ -27,12 +27,15 @@ pub(super) fn read(
 pub(super) fn of_columns(
     columns: Vec<Column>,
     options: &ReadOptions,
-    notes: &mut Vec<Note>,
 ) -> Result<(Mat<f64>, Vec<String>), Error> {
     let mut header = Record::default();
     columns.iter().for_each(|column| header.push(&column.name, Form::Quoted));
-    let body = Body::of_columns(columns, &mut CellReader::new(options, Format::Workbook, &[]), options)?;
-    square(Cells { end: header.width(), header: Some(header), body, margin: 0, first: 0 }, options, notes)
+    let (body, _) = body_of(columns, options)?;
+    square(
+        Cells { end: header.width(), header: Some(header), body, margin: 0, first: 0 },
+        options,
+        &mut Vec::new(),
+    )
 }
 
 fn square(
@@ -45,11 +48,10 @@ fn square(
     let headings = cells.headings();
     cells.check(&headings)?;
     let (body, first, p) = (&cells.body, cells.first, cells.body.rows.len());
-    options.require_memory(16.0 * (p as f64).powi(2))?;
 
     let rows = row_order(labels.as_deref(), &headings).unwrap_or_else(|| (0..p).collect());
     // Rows that get shorter are an upper triangle, pushed to the left.
-    let is_upper = p > 1 && (0..p).all(|row| body.rows[row].width == first + p - row);
+    let is_upper = p > 1 && (0..p).all(|row| body.row(row).len() == first + p - row);
     let values = gather(p, p, |i, j| match j.checked_sub(if is_upper { rows[i] } else { 0 }) {
         Some(offset) => body.value(rows[i], first + offset),
         None => f64::NAN,
@@ -76,7 +78,10 @@ struct Cells {
 
 impl Cells {
     fn read(records: &mut dyn Records, options: &ReadOptions, notes: &mut Vec<Note>) -> Result<Self, Error> {
-        let head = read_head(records)?;
+        let mut head = read_head(records, options)?;
+        if options.header != Some(false) {
+            printed::tidy(&mut head, notes);
+        }
         let mut reader = CellReader::new(options, records.format(), &head);
         let (header, first_row) = find_start(&head, reader.clone(), options);
         if let above @ 1.. = first_row - usize::from(header.is_some()) {
@@ -89,15 +94,16 @@ impl Cells {
         let starts = head.iter().skip(first_row).filter_map(|row| row.fields().position(|f| !f.is_blank()));
         let margin = starts.min().unwrap_or(0).min(header.as_ref().map_or(0, Record::width));
         let width = head.iter().skip(first_row).chain(&header).map(Record::used_width).max().unwrap_or(0);
-        let (mut body, mut end) = (Body::new(records, width, options), 0);
-        each_record(head, first_row, records, reader.mark(), |record| {
+        let (mut body, mut end) =
+            (Body::new(head.len() + records.rows_left(), width, records.bytes(), options)?, 0);
+        each_record(head, first_row, records, |record| {
             if !record.get(0).text.starts_with("# ") {
                 end = end.max(record.used_width());
-                body.push(record, end, margin, &mut reader, options)?;
+                let cells = record.fields().map(|field| (reader.read(field), field));
+                body.push(cells, (record.line, record.get(margin).name()), options)?;
             }
             Ok(())
         })?;
-        notes.extend(records.late_note());
         reader.add_notes(notes);
         Ok(Self { header, body, margin, first: margin, end })
     }
@@ -109,7 +115,7 @@ impl Cells {
             // A triangle without its diagonal has an empty last row, which is no footnote.
             let is_extra =
                 row >= headings.len() || headings.last().is_some_and(|last| **last == *rows[row - 1].label);
-            if !is_extra || (0..rows[row].width).any(|column| !self.body.value(row, column).is_nan()) {
+            if !is_extra || self.body.row(row).iter().any(|value| !value.is_nan()) {
                 break;
             }
             notes.push(Note::fact("footer-lines", format!("skipped line {}", rows[row].line)));
@@ -175,7 +181,10 @@ fn find_start(head: &[Record], mut reader: CellReader, options: &ReadOptions) ->
         let numbers = cells.iter().filter(|cell| matches!(cell, Cell::Number(_))).count();
         let texts =
             cells.iter().skip_while(|cell| **cell == Cell::Blank).skip(1).filter(|cell| **cell == Cell::Text);
-        numbers >= texts.count().max(1) && !record.has_comment_mark()
+        // A name may start with a comment mark, as AFNI's do.
+        let is_name = record.get(0).text.chars().nth(1).is_some_and(char::is_alphanumeric)
+            && numbers + 1 == record.filled();
+        numbers >= texts.count().max(1) && (!record.has_comment_mark() || is_name)
     };
     let distinct = |record: &Record| {
         record

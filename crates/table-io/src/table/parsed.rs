@@ -1,29 +1,26 @@
 //! From a file's cells to a table: which columns are variables, and what is said about the others.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
-use super::{Table, TextColumn, find_infinite, infinity_message, positions};
+use super::{Table, TextColumn, find_infinite, gather, infinity_message, positions};
 use crate::body::Body;
 use crate::categories::is_anchored;
 use crate::cell::CellReader;
-use crate::columns::{Role, drop_summary_rows, make_unique, role};
-use crate::frame::{Cells, Column};
-use crate::grid::{Grid, gather};
+use crate::columns::{Role, make_unique, roles};
 use crate::layout::{Layout, read_head};
 use crate::note::{counted, listed, quoted};
 use crate::record::{Format, Records};
 use crate::selection::{kept, selected};
+use crate::summaries::drop_summary_rows;
 use crate::{Categories, Error, Note, Orientation, ReadOptions, orientation};
 
 /// A file whose cells are read and whose columns have their roles.
-pub(super) struct Parsed<'a> {
+pub(crate) struct Parsed<'a> {
     body: Body,
     layout: Layout,
     format: Format,
     orientation: Orientation,
     roles: Vec<Role>,
-    /// For each column of a data frame, the labels of its numbers.
-    value_labels: Vec<Vec<(f64, String)>>,
     reader: CellReader,
     options: &'a ReadOptions,
     notes: Vec<Note>,
@@ -31,15 +28,14 @@ pub(super) struct Parsed<'a> {
 
 impl<'a> Parsed<'a> {
     pub fn of_records(
-        records: &mut dyn Records,
+        mut records: Box<dyn Records>,
         options: &'a ReadOptions,
         mut notes: Vec<Note>,
     ) -> Result<Self, Error> {
-        let (head, format) = (read_head(records)?, records.format());
+        let (head, format) = (read_head(records.as_mut(), options)?, records.format());
         let mut reader = CellReader::new(options, format, &head);
         let layout = Layout::find(&head, format, &reader, options, &mut notes)?;
-        let body = Body::read(head, records, &layout, &mut reader, options, &mut notes)?;
-        notes.extend(records.late_note());
+        let body = Body::read(head, records.as_mut(), &layout, &mut reader, options, &mut notes)?;
         if let Format::Gct { rows, columns, annotation_columns, .. } = format {
             let found = (body.rows.len(), layout.least_width.saturating_sub(1 + annotation_columns));
             if found != (rows, columns) {
@@ -53,24 +49,7 @@ impl<'a> Parsed<'a> {
         Ok(Self::new(body, layout, format, reader, options, notes))
     }
 
-    pub fn of_columns(
-        mut columns: Vec<Column>,
-        format: &'static str,
-        options: &'a ReadOptions,
-        notes: Vec<Note>,
-    ) -> Result<Self, Error> {
-        let labels = |column: &mut Column| match &mut column.cells {
-            Cells::Numbers(_, labels) => std::mem::take(labels),
-            _ => Vec::new(),
-        };
-        let value_labels = columns.iter_mut().map(labels).collect();
-        let (layout, format) = (Layout::of_columns(&columns), Format::Frame(format));
-        let mut reader = CellReader::new(options, format, &[]);
-        let body = Body::of_columns(columns, &mut reader, options)?;
-        Ok(Self { value_labels, ..Self::new(body, layout, format, reader, options, notes) })
-    }
-
-    fn new(
+    pub fn new(
         mut body: Body,
         layout: Layout,
         format: Format,
@@ -84,10 +63,8 @@ impl<'a> Parsed<'a> {
         if orientation == Orientation::Columns {
             drop_summary_rows(&mut body, &mut notes);
         }
-        let roles = (0..layout.width)
-            .map(|column| role(&body, column, &layout, (format, orientation), options))
-            .collect();
-        Self { body, layout, format, orientation, roles, value_labels: Vec::new(), reader, options, notes }
+        let roles = roles(&body, &layout, (format, orientation), options);
+        Self { body, layout, format, orientation, roles, reader, options, notes }
     }
 
     pub fn into_table(mut self) -> Result<Table, Error> {
@@ -103,7 +80,12 @@ impl<'a> Parsed<'a> {
         let mut table = if is_turned {
             self.variables_from_rows(labels, &headings)?
         } else {
-            let mut names = names;
+            // A column without a name is numbered only if it is a variable: R's row names come before its V1.
+            let is_nameless =
+                |column: usize| headings[column].is_empty() && self.roles[column] != Role::Values;
+            let name =
+                |(name, &column)| if is_nameless(column) { format!("column {}", column + 1) } else { name };
+            let mut names: Vec<String> = names.into_iter().zip(&filled).map(name).collect();
             make_unique(&mut names, &mut self.notes);
             let is_selected = selected(self.options, &names)?;
             for ((&column, name), is_selected) in filled.iter().zip(names).zip(is_selected) {
@@ -145,7 +127,8 @@ impl<'a> Parsed<'a> {
                     *column == first && (self.options.row_names == Some(true) || headings[first].is_empty());
                 may_repeat || is_declared || labels.iter().collect::<HashSet<_>>().len() == labels.len()
             })?;
-        let is_mixed = self.roles[column] == Role::Text && self.body.numbers[column] > 0 && !may_repeat;
+        let is_mixed =
+            self.roles[column] == Role::Text && self.body.columns[column].numbers > 0 && !may_repeat;
         if self.roles[column] == (Role::Index { is_sure: false }) || is_mixed {
             // It keeps its role, and so gets the warning of any doubtful column.
             return Some((headings[column].clone(), labels));
@@ -169,63 +152,35 @@ impl<'a> Parsed<'a> {
         headings: &[String],
     ) -> Result<Table, Error> {
         let columns = self.columns_with(Role::Values);
-        self.refuse_text(&columns, headings, |_| true)?;
+        self.refuse_text(&columns, headings, None)?;
         let names: Vec<String> = columns.iter().map(|&column| headings[column].clone()).collect();
-        if let (Some((corner, labels)), None) = (&labels, self.options.variables_in) {
-            self.notes.extend(orientation::doubt(corner, labels, &names));
-        }
         let text_column = |column: usize| TextColumn {
             name: headings[column].clone(),
             cells: self.body.labels(column, usize::MAX),
         };
         let text_columns = self.columns_with(Role::Text).into_iter().map(text_column).collect();
-        let categories = self.categories(headings);
+        let categories = (0..self.roles.len()).filter_map(|column| {
+            let read =
+                || Categories::of_text(&headings[column], column, &self.body.labels(column, usize::MAX));
+            let repeats = |index: &Categories| index.levels.len() < self.body.columns[column].numbers;
+            match self.roles[column] {
+                Role::Index { is_sure: false } => Some(read()).filter(repeats),
+                role => (role == Role::Text).then(read),
+            }
+        });
+        let categories = categories.collect();
         let described = headings.iter().cloned().zip(std::mem::take(&mut self.layout.wording));
         let wording = described.filter(|(name, wording)| !wording.is_empty() && name != wording).collect();
-        let values = std::mem::replace(&mut self.body.values, Grid::new(0, 0)).into_columns(&columns);
+        let values = gather(self.body.rows.len(), columns.len(), |row, j| self.body.value(row, columns[j]));
         if let Some((row, j)) = find_infinite(&values) {
             return Err(self.infinite(row, columns[j], values[(row, j)], headings));
         }
+        if self.options.variables_in.is_none() {
+            self.notes.extend(orientation::doubt(labels.as_ref(), &names, values.as_ref()));
+        }
         let row_names = labels.map(|(_, labels)| labels);
-        Ok(Table {
-            row_names,
-            text_columns,
-            categories,
-            wording,
-            ..Table::new(values, names, self.format.name())
-        })
-    }
-
-    fn categories(&mut self, headings: &[String]) -> Vec<Categories> {
-        let mut all = Vec::new();
-        for (column, name) in headings.iter().enumerate() {
-            let labels = self.value_labels.get(column).map_or(&[][..], Vec::as_slice);
-            all.extend(match self.roles[column] {
-                Role::Values => Categories::of_labels(name, column, self.body.column(column), labels),
-                Role::Text => Some(Categories::of_text(name, column, &self.body.labels(column, usize::MAX))),
-                Role::Index { is_sure: false } => {
-                    Some(Categories::of_text(name, column, &self.body.labels(column, usize::MAX)))
-                        .filter(|index| index.levels.len() < self.body.numbers[column])
-                }
-                _ => None,
-            });
-        }
-        // The items of a questionnaire share their answers. A region or a party has labels of its own.
-        let labels = |column: &Categories| &self.value_labels[column.position];
-        let labelled = || all.iter().filter(|column| column.is_ordered);
-        let is_alone = |column: &&Categories| {
-            let is_fully_labelled = labels(column).len() >= column.levels.len().max(3);
-            is_fully_labelled && labelled().filter(|other| labels(other) == labels(column)).nth(1).is_none()
-        };
-        let alone = listed(labelled().filter(is_alone).map(|column| quoted(&column.name)));
-        if !alone.is_empty() {
-            let message = format!(
-                "the categories of {alone} were taken as numbers, by their codes; if they have no order, leave them \
-                 out with --exclude"
-            );
-            self.notes.push(Note::warning("labelled-codes", message));
-        }
-        all
+        let table = Table::new(values, names, self.format.name());
+        Ok(Table { row_names, text_columns, categories, wording, ..table })
     }
 
     fn variables_from_rows(
@@ -236,9 +191,20 @@ impl<'a> Parsed<'a> {
         let mut names =
             labels.map_or_else(|| vec![String::new(); self.body.rows.len()], |(_, labels)| labels);
         make_unique(&mut names, &mut self.notes);
-        let is_selected = selected(self.options, &names)?;
-        let columns = self.columns_with(Role::Values);
-        self.refuse_text(&columns, headings, |row| is_selected[row])?;
+        // A column of annotations can be left out by its heading, too.
+        let (mut options, mut columns) = (self.options.clone(), self.columns_with(Role::Values));
+        options.exclude.retain(|pattern| {
+            let is_heading = |part: &str| {
+                headings.iter().any(|name| name == part) && !names.iter().any(|name| name == part)
+            };
+            let parts: Vec<&str> =
+                if is_heading(pattern) { vec![pattern] } else { pattern.split(',').collect() };
+            let are_headings = parts.iter().all(|part| is_heading(part));
+            columns.retain(|&column| !are_headings || !parts.contains(&headings[column].as_str()));
+            !are_headings
+        });
+        let is_selected = selected(&options, &names)?;
+        self.refuse_text(&columns, headings, Some((&names, &is_selected)))?;
         let rows = positions(is_selected);
         let values = gather(columns.len(), rows.len(), |i, j| self.body.value(rows[j], columns[i]));
         if let Some((i, j)) = find_infinite(&values) {
@@ -255,30 +221,36 @@ impl<'a> Parsed<'a> {
         Error::at(self.body.rows[row].line, infinity_message(place, value))
     }
 
-    /// Fails on the first text among the numbers.
+    /// Fails on the first text among the numbers. Variables in rows come with their names, and which are in use.
     fn refuse_text(
         &self,
         columns: &[usize],
         headings: &[String],
-        is_used: impl Fn(usize) -> bool,
+        rows: Option<(&[String], &[bool])>,
     ) -> Result<(), Error> {
         let texts = |&column: &usize| {
             self.body.columns[column].texts.iter().map(move |(row, text)| (*row, column, text))
         };
-        let faults = columns.iter().flat_map(texts).filter(|&(row, ..)| is_used(row));
+        let faults =
+            columns.iter().flat_map(texts).filter(|&(row, ..)| rows.is_none_or(|(_, is_used)| is_used[row]));
         let Some((row, column, text)) = faults.clone().min() else { return Ok(()) };
         let remedy = if self.reader.has_other_mark(text) {
             "its decimal mark differs from that of the other numbers; use one throughout (--decimal says which)".to_owned()
         } else {
-            let header = if row == 0 && self.layout.header.is_none() {
-                "; if this line holds the names, give --header yes"
-            } else {
-                ""
-            };
-            format!(
-                "correct it, declare it with --missing {}, or leave the variable out with --exclude{header}",
-                quoted(text)
-            )
+            let spellings = faults.clone().map(|(_, _, text)| &**text);
+            let in_columns =
+                flags("--exclude", faults.clone().map(|(_, column, _)| headings[column].as_str()));
+            let in_rows = rows.and_then(|(names, _)| {
+                flags("--exclude", faults.clone().map(|(row, ..)| names[row].as_str()))
+            });
+            let remedies = [
+                Some("correct it".to_owned()),
+                flags("--missing", spellings).map(|flags| format!("declare it with {flags}")),
+                in_rows.or(in_columns).map(|flags| format!("leave it out with {flags}")),
+                (row == 0 && self.layout.header.is_none())
+                    .then(|| "give --header yes if this line holds the names".into()),
+            ];
+            remedies.into_iter().flatten().collect::<Vec<_>>().join(", or ")
         };
         let others = match faults.count() - 1 {
             0 => String::new(),
@@ -298,7 +270,7 @@ impl<'a> Parsed<'a> {
         let (mixed, text): (Vec<usize>, Vec<usize>) =
             (self.columns_with(Role::Text).into_iter()).partition(|&column| {
                 let mut texts = self.body.columns[column].texts.iter();
-                self.body.numbers[column] > 0 && texts.any(|(_, text)| !is_anchored(text))
+                self.body.columns[column].numbers > 0 && texts.any(|(_, text)| !is_anchored(text))
             });
         if let Some(&column) = mixed.first() {
             let (row, example) = &self.body.columns[column].texts[0];
@@ -314,6 +286,15 @@ impl<'a> Parsed<'a> {
         if !text.is_empty() {
             self.notes.push(Note::fact("text-column", format!("set aside the text in {}", named(&text))));
         }
+        let records: Vec<String> =
+            self.columns_with(Role::Bookkeeping).iter().map(|&at| quoted(&headings[at])).collect();
+        if !records.is_empty() {
+            let message = format!(
+                "set aside {} as the survey tool's own records; --row-names no keeps every column of numbers",
+                records.join(", ")
+            );
+            self.notes.push(Note::fact("survey-columns", message));
+        }
         for is_sure in [true, false] {
             let columns = self.columns_with(Role::Index { is_sure });
             let message = format!(
@@ -324,4 +305,11 @@ impl<'a> Parsed<'a> {
             self.notes.extend((!columns.is_empty()).then(|| note("index-column", message)));
         }
     }
+}
+
+/// A flag for each of the different `values`, unless they are too many to type.
+fn flags<'a>(flag: &str, values: impl Iterator<Item = &'a str>) -> Option<String> {
+    let values: BTreeSet<&str> = values.collect();
+    (values.len() <= 5)
+        .then(|| values.iter().map(|value| format!("{flag} {}", quoted(value))).collect::<Vec<_>>().join(" "))
 }

@@ -3,13 +3,16 @@
 #![allow(clippy::unwrap_used, clippy::float_cmp)]
 
 mod damage;
+mod formats;
 mod frames;
 mod lists;
 mod matrices;
+mod misread;
 mod round_trip;
 mod tables;
 
 use std::io::Write;
+use std::path::{Path, PathBuf};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
@@ -56,4 +59,18 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 fn npy(element: &str, shape: &str, data: &[u8]) -> Vec<u8> {
     let header = format!("{{'descr': '{element}', 'fortran_order': False, 'shape': ({shape}), }}");
     [b"\x93NUMPY\x01\x00\x76\x00", format!("{header:<117}\n").as_bytes(), data].concat()
+}
+
+fn data(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/data").join(path)
+}
+
+#[track_caller]
+fn saved_table(path: &str, options: &ReadOptions) -> Table {
+    read_table(Source::Path(&data(path)), options).unwrap_or_else(|error| panic!("{error}"))
+}
+
+#[track_caller]
+fn assert_noted(notes: &[Note], words: &[&str]) {
+    assert!(notes.iter().any(|note| words.iter().all(|word| note.message().contains(word))), "{notes:?}");
 }

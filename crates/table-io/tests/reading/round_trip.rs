@@ -11,7 +11,7 @@ use crate::{gzip, seeded, shown, table};
 enum Encoding {
     Utf8,
     Utf8WithMark,
-    Utf16 { is_big_endian: bool, has_mark: bool },
+    Utf16 { is_big_endian: bool },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -51,7 +51,7 @@ prop_compose! {
         encoding in prop_oneof![
             Just(Encoding::Utf8),
             Just(Encoding::Utf8WithMark),
-            any::<(bool, bool)>().prop_map(|(is_big_endian, has_mark)| Encoding::Utf16 { is_big_endian, has_mark }),
+            any::<bool>().prop_map(|is_big_endian| Encoding::Utf16 { is_big_endian }),
         ],
     ) -> Dialect {
         let quotes_numbers = quotes_numbers || (has_decimal_comma && separator.starts_with(','));
@@ -99,7 +99,7 @@ impl Dialect {
         let bytes = match self.encoding {
             Encoding::Utf8 => text.into_bytes(),
             Encoding::Utf8WithMark => format!("\u{feff}{text}").into_bytes(),
-            Encoding::Utf16 { is_big_endian, has_mark } => (has_mark.then_some(0xfeff).into_iter())
+            Encoding::Utf16 { is_big_endian } => std::iter::once(0xfeff)
                 .chain(text.encode_utf16())
                 .flat_map(if is_big_endian { u16::to_be_bytes } else { u16::to_le_bytes })
                 .collect(),

@@ -136,9 +136,9 @@ fn npy_arrays_of_any_plain_type_are_read() {
 
 #[test]
 fn files_that_lie_or_pass_a_limit_are_refused() {
-    assert_refused(table(npy("<f8", "1000000, 1000000", &[0; 80])), &["1000000 × 1000000", "16.0 TB"]);
+    assert_refused(table(npy("<f8", "1000000, 1000000", &[0; 80])), &["1000000 × 1000000", "8.0 TB"]);
     assert_refused(table(npy("<f8", "1000, 1000", &[0; 80])), &["1000 × 1000", "holds 10"]);
-    assert_refused(table(npy("<f8", "9999999999999, 9999999999999", &[])), &["impossible shape"]);
+    assert_refused(table(npy("<f8", "9999999999999, 9999999999999", &[])), &["declares 9999999999999 ×"]);
     assert_refused(table("#1.2\n5\t2\nName\tDescription\tx\ty\na\t-\t1\t2\n"), &["declares 5 rows"]);
     assert_refused(table(gzip(&[b' '; 1 << 20]).repeat(100)), &["inflates"]);
     let long = "a,b\n".to_owned() + &"1.5,2.5\n".repeat(1000);
@@ -178,7 +178,7 @@ fn long_tables_keep_every_cell_in_its_place() {
 }
 
 #[test]
-fn a_long_file_reads_alike_on_any_number_of_threads_and_its_first_fault_is_named() {
+fn a_long_file_is_read_whole_and_its_first_fault_is_named() {
     let value = |row: usize, column: usize| ((row * 7919 + column * 104_729) % 20_011) as f64 / 64.0 - 150.0;
     let is_missing = |row: usize, column: usize| (row * 3 + column) % 997 == 500;
     let cell =
@@ -187,22 +187,15 @@ fn a_long_file_reads_alike_on_any_number_of_threads_and_its_first_fault_is_named
         |row: usize| (0..12).fold(format!("case{row}"), |line, column| line + "," + &cell(row, column));
     let mut lines: Vec<String> =
         ["id,a,b,c,d,e,f,g,h,i,j,k,l".to_owned()].into_iter().chain((0..20_000).map(line)).collect();
-    let read = |lines: &[String], threads: usize| {
-        let (pool, text) =
-            (rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap(), lines.join("\n"));
-        pool.install(|| table_io::read_table(table_io::Source::Bytes(text.as_bytes()), &Default::default()))
-    };
-    for threads in [1, 3] {
-        let values = read(&lines, threads).unwrap().into_values();
-        assert_eq!(values.shape(), (20_000, 12));
-        for (row, column) in (0..20_000).flat_map(|row| (0..12).map(move |column| (row, column))) {
-            let found = Some(values[(row, column)]).filter(|found| !found.is_nan());
-            assert_eq!(found, (!is_missing(row, column)).then(|| value(row, column)));
-        }
+    let values = table(lines.join("\n")).unwrap().into_values();
+    assert_eq!(values.shape(), (20_000, 12));
+    for (row, column) in (0..20_000).flat_map(|row| (0..12).map(move |column| (row, column))) {
+        let found = Some(values[(row, column)]).filter(|found| !found.is_nan());
+        assert_eq!(found, (!is_missing(row, column)).then(|| value(row, column)));
     }
     (lines[15_000], lines[15_010]) = ("short,1,2".to_owned(), "\"never closed,1,2".to_owned());
-    for threads in [1, 3] {
-        assert_eq!(read(&lines, threads).unwrap_err().line(), Some(15_001));
+    for line_end in ["\n", "\r\n", "\r"] {
+        assert_eq!(table(lines.join(line_end)).unwrap_err().line(), Some(15_001));
     }
 }
 
