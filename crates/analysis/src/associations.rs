@@ -171,7 +171,7 @@ impl Associations {
         let p = input.names().len();
         let rows = input.sample().map_or(0, |sample| sample.rows());
         let blocks = (rayon::current_num_threads() * ROWS_PER_TASK).min(p);
-        let spectral = spectral_bytes(p, self.k.unwrap_or(Spectral::default().count.max_k));
+        let spectral = spectral_bytes(p, self.k.unwrap_or(Spectral::default().count.max_k / 2));
         let bytes = spectral.max(8.0 * p as f64 * (rows + blocks) as f64);
         let what = format!("the network of {}", count(p, "variable"));
         context.require_memory(

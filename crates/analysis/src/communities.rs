@@ -21,6 +21,8 @@ const SDP_MATRICES: f64 = 17.0;
 /// What an edge and a node take in the list, the graph and the result.
 const EDGE_BYTES: usize = 150;
 const NODE_BYTES: usize = 400;
+/// The communities that memory is estimated for, before they are counted.
+const USUAL_COUNT: usize = 20;
 /// Above this share of all pairs, which pairs are edges says little.
 const DENSE: f64 = 0.5;
 
@@ -128,7 +130,7 @@ fn spectral(
     (spectral.k, spectral.weighted, spectral.seed) = (k, !args.unweighted, context.seed());
     spectral.regularization = args.regularization.map_or(spectral.regularization, Regularization::Given);
     args.apply_limits(&mut spectral.tolerance, &mut spectral.max_iterations, document);
-    let (nodes, most) = (graph.node_count(), k.unwrap_or(spectral.count.max_k));
+    let (nodes, most) = (graph.node_count(), k.unwrap_or(USUAL_COUNT));
     let what = format!("finding {} among {}", count(most, "community"), count(nodes, "node"));
     context.require_memory(spectral_bytes(nodes, most), &what, message!("give a smaller `k`"))?;
     let fit = spectral.fit_observed(graph, &context.progress("Finding communities"))?;

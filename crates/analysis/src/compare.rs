@@ -12,6 +12,9 @@ use crate::input;
 use crate::text::{count, list};
 use crate::{Named, Run};
 
+/// What a label takes in its file, the work and the result.
+const LABEL_BYTES: f64 = 350.0;
+
 options! {
     /// Measures how well two sets of labels agree. Variables are matched by name, in any order.
     pub struct Compare {}
@@ -25,7 +28,15 @@ impl Compare {
         second: &Named<Labels>,
         run: &Run<'_>,
     ) -> Result<Document, Error> {
-        analyse(self, run, |_| perform(first, second))
+        analyse(self, run, |context| {
+            let entries = first.content.entries().len() + second.content.entries().len();
+            context.require_memory(
+                LABEL_BYTES * entries as f64,
+                "comparing these labels",
+                "use fewer variables",
+            )?;
+            perform(first, second)
+        })
     }
 }
 

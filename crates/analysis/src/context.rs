@@ -8,13 +8,14 @@ use std::time::Instant;
 use linalg_core::{Observer, Progress};
 use table_io::internal::size;
 
+use crate::memory::PROGRAM_BYTES;
 use crate::options::Options;
 use crate::{Document, Error, ErrorKind, Message, Run, Watcher};
 
 pub(crate) struct Context<'a> {
     run: &'a Run<'a>,
     seed_was_used: AtomicBool,
-    /// The bytes of the input, which count against a limit that was given.
+    /// The bytes of the program and the input, which count against a limit that was given.
     held: AtomicU64,
     seconds: Mutex<Vec<(&'static str, f64)>>,
 }
@@ -36,12 +37,9 @@ pub(crate) fn analyse<O: Options + Sync>(
 
 impl<'a> Context<'a> {
     pub fn new(run: &'a Run<'a>) -> Self {
-        Self {
-            run,
-            seed_was_used: AtomicBool::new(false),
-            held: AtomicU64::new(0),
-            seconds: Mutex::default(),
-        }
+        // A tiny limit is meant for the work alone.
+        let held = run.memory_limit.map_or(0, |limit| PROGRAM_BYTES.min(limit / 4));
+        Self { run, seed_was_used: AtomicBool::new(false), held: held.into(), seconds: Mutex::default() }
     }
 
     /// The seed, which is then recorded in the settings.

@@ -144,6 +144,8 @@ impl Fit {
         self.k.map_or(Ok(()), |k| check_k(k, input.names().len()))?;
         if self.bootstrap.is_some() {
             rows_to_resample(&input)?;
+            // Each thread draws its own rows, and prepares them.
+            context.hold(2.0 * self.fits_at_once() * input.bytes());
         }
         let (mut document, tuning) = (method.estimator().fit)(method, self, &input, context)?;
         let resampling = Resampling::new(self, method, tuning, &mut document, context)?;

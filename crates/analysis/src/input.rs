@@ -5,6 +5,7 @@ mod confounds;
 mod matrix;
 mod observations;
 pub mod options;
+mod orientation;
 mod part;
 mod warnings;
 
@@ -141,6 +142,11 @@ impl Input<'_> {
             &format!("{what} of {}", count(p, "variable")),
             remedy,
         )
+    }
+
+    /// The bytes of the table, or of the matrix, that is analysed.
+    pub fn bytes(&self) -> f64 {
+        memory::table_bytes(self.values.nrows(), self.values.ncols())
     }
 
     /// A result that says what was read and how it was prepared.

@@ -1,10 +1,11 @@
 //! How much memory there is, and how much the steps take that several commands share.
 
+use linalg_core::CorrelationKind;
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
 use crate::context::Context;
 use crate::text::count;
-use crate::{Data, Error, InputOptions};
+use crate::{Data, Error, InputKind, InputOptions};
 
 /// Where the system does not tell.
 const ASSUMED: u64 = 16_000_000_000;
@@ -35,11 +36,19 @@ pub(crate) fn admit_table(data: &Data, args: &InputOptions, context: &Context<'_
     let kept = args.top_variance.unwrap_or(columns).min(columns);
     let what = format!("a table of {} and {}", count(rows, "row"), count(columns, "variable"));
     let remedy = message!("save fewer rows, or keep fewer variables with `include`");
-    context.require_memory(TABLE_COPIES * table_bytes(rows, kept), &what, remedy)
+    let has_gaps = data.values.col_iter().any(|column| column.iter().any(|value| value.is_nan()));
+    let is_kendall = args.correlation == Some(CorrelationKind::Kendall);
+    let copies = match args.input_kind.unwrap_or(InputKind::Data) {
+        InputKind::Data => TABLE_COPIES + if has_gaps || is_kendall { 2.0 } else { 0.0 },
+        _ => 1.0,
+    };
+    context.require_memory(copies * table_bytes(rows, kept), &what, remedy)
 }
 
+/// What the program takes before any work: its code, its stacks and the buffers of its kernels.
+pub(crate) const PROGRAM_BYTES: u64 = 24_000_000;
 /// The copies of a table that are held at once while it is prepared.
-pub(crate) const TABLE_COPIES: f64 = 2.0;
+pub(crate) const TABLE_COPIES: f64 = 3.0;
 
 /// The numbers, with what goes with each row and each variable.
 pub(crate) fn table_bytes(rows: usize, columns: usize) -> f64 {
@@ -48,7 +57,7 @@ pub(crate) fn table_bytes(rows: usize, columns: usize) -> f64 {
 
 /// The bytes of spectral clustering: the eigensolver's vectors and its projected problem.
 pub(crate) fn spectral_bytes(nodes: usize, k: usize) -> f64 {
-    const VECTORS_PER_COMMUNITY: f64 = 13.0;
+    const VECTORS_PER_COMMUNITY: f64 = 20.0;
     const SQUARE_MATRICES: f64 = 5.0;
     let (nodes, k) = (nodes as f64, k.min(nodes) as f64);
     8.0 * (nodes * (VECTORS_PER_COMMUNITY * k).clamp(nodes.min(64.0), 5.0 * nodes)

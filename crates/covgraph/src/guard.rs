@@ -33,6 +33,12 @@ pub struct Guard;
 /// Limits too small for the program itself are left to the estimates, whose messages say more.
 pub(crate) fn set_limit(bytes: u64) {
     LIMIT.store(isize::try_from(bytes).unwrap_or(isize::MAX).max(2 * PROGRAM), Relaxed);
+    // glibc would keep freed blocks of up to 32 MB, which the count knows nothing of.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it takes two integers, and no other thread runs yet.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
+    }
 }
 
 fn count(bytes: isize) {

@@ -4,13 +4,13 @@ use std::collections::{HashMap, HashSet};
 
 use heck::ToSnakeCase;
 
-use crate::body::Body;
+use crate::body::{Body, Column};
 use crate::categories::is_anchored;
 use crate::layout::Layout;
 use crate::note::{listed, quoted};
 use crate::orientation::names_features;
 use crate::record::Format;
-use crate::{Note, Orientation, ReadOptions};
+use crate::{Note, ReadOptions};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -39,63 +39,44 @@ pub(crate) fn is_one_of(word: &str, list: &str) -> bool {
 const SURVEY_NAMES: &str = "durationinseconds responseid locationlatitude locationlongitude distributionchannel \
                             qrecaptchascore collectorid submitdate lastpage questnnr timesum interviewtime";
 const PLAIN_SURVEY_NAMES: &str = "status progress finished seed maxpage missing missrel timersi qviewer";
+const TIMERS: &str = "firstclick lastclick pagesubmit clickcount";
 
 pub(crate) fn roles(
     body: &Body,
     layout: &Layout,
-    kind: (Format, Orientation),
+    format: Format,
+    is_turned: bool,
     options: &ReadOptions,
 ) -> Vec<Role> {
-    let names = layout.header.iter().flatten();
-    let is_survey = names.take(100).any(|name| is_one_of(&words(name).concat(), SURVEY_NAMES));
-    let mut is_leading = true;
-    let role = |column: usize| {
-        let role = role(body, (column, is_leading, is_survey), layout, kind, options);
-        is_leading &= role != Role::Values;
-        role
+    let key = |name: &str| words(name).concat();
+    let is_survey = layout.header.iter().flatten().take(100).any(|name| is_one_of(&key(name), SURVEY_NAMES));
+    let is_bookkeeping = |key: String| {
+        let is_timer = TIMERS.split(' ').any(|end| key.ends_with(end));
+        is_timer || is_one_of(&key, SURVEY_NAMES) || is_one_of(&key, PLAIN_SURVEY_NAMES)
     };
-    (0..layout.width).map(role).collect()
-}
-
-/// A leading column has no variable before it.
-fn role(
-    body: &Body,
-    (column, is_leading, is_survey): (usize, bool, bool),
-    layout: &Layout,
-    (format, orientation): (Format, Orientation),
-    options: &ReadOptions,
-) -> Role {
-    let name = layout.header.as_ref().map(|names| names[column].as_str());
-    let (numbers, texts) = (body.columns[column].numbers, body.columns[column].texts.len());
-    let is_first = column == layout.first_column;
-    let annotations =
-        if let Format::Gct { annotation_columns, .. } = format { annotation_columns } else { 0 };
-    let is_scale = || orientation == Orientation::Columns && has_anchors(body, column);
-    if texts > numbers || is_scale() || (format.has_variables_in_rows() && column <= annotations) {
-        return Role::Text;
+    let is_asked_for = |name| options.include.iter().any(|list| list.split(',').any(|item| item == name));
+    let annotations = if let Format::Gct { annotation_columns: count, .. } = format { count } else { 0 };
+    let (mut roles, mut is_leading) = (Vec::new(), true);
+    for (column, Column { numbers, texts }) in body.columns.iter().enumerate() {
+        let name = layout.header.as_ref().map(|names| names[column].as_str());
+        let is_annotation = format.has_variables_in_rows() && column <= annotations;
+        let role = if texts.len() > *numbers || is_annotation || (!is_turned && has_anchors(body, column)) {
+            Role::Text
+        } else if *numbers == 0 && name.is_none_or(str::is_empty) {
+            Role::Blank
+        } else if column == layout.first_column && (layout.has_row_names || options.row_names == Some(true)) {
+            Role::Index { is_sure: true }
+        } else if options.row_names == Some(false) || *numbers == 0 || name.is_some_and(is_asked_for) {
+            Role::Values
+        } else if is_survey && !options.keep_trends && name.map(key).is_some_and(is_bookkeeping) {
+            Role::Bookkeeping
+        } else {
+            index_role(body, column, name, is_leading, is_turned, options.keep_trends)
+        };
+        is_leading &= role != Role::Values;
+        roles.push(role);
     }
-    if numbers == 0 && name.is_none_or(str::is_empty) {
-        return Role::Blank;
-    }
-    if is_first && (layout.has_row_names || options.row_names == Some(true)) {
-        return Role::Index { is_sure: true };
-    }
-    let is_asked_for =
-        |name: &str| options.include.iter().any(|list| list.split(',').any(|item| item == name));
-    if options.row_names == Some(false) || numbers == 0 || name.is_some_and(is_asked_for) {
-        return Role::Values;
-    }
-    if is_survey && name.is_some_and(is_bookkeeping) && !options.keep_trends {
-        return Role::Bookkeeping;
-    }
-    index_role(body, column, name, is_leading, orientation, options.keep_trends)
-}
-
-fn is_bookkeeping(name: &str) -> bool {
-    let name = words(name).concat();
-    let is_timer =
-        ["firstclick", "lastclick", "pagesubmit", "clickcount"].iter().any(|end| name.ends_with(end));
-    is_timer || is_one_of(&name, SURVEY_NAMES) || is_one_of(&name, PLAIN_SURVEY_NAMES)
+    roles
 }
 
 /// A rating scale with words at some of its points.
@@ -106,12 +87,13 @@ fn has_anchors(body: &Body, column: usize) -> bool {
         && body.column(column).all(|value| value.is_nan() || (value.fract() == 0.0 && value.abs() <= 10.0))
 }
 
+/// A leading column has no variable before it.
 fn index_role(
     body: &Body,
     column: usize,
     name: Option<&str>,
     is_leading: bool,
-    orientation: Orientation,
+    is_turned: bool,
     keep_trends: bool,
 ) -> Role {
     let values = || body.column(column).filter(|value| !value.is_nan());
@@ -155,10 +137,7 @@ fn index_role(
         is_whole() || is_monotone()
     } else if ((is_identifier && names_people()) || (is_numbering && is_distinct())) && is_whole() {
         is_distinct()
-    } else if orientation == Orientation::Rows
-        && (is_annotation || (is_leading && name.is_some_and(names_features)))
-        && is_whole()
-    {
+    } else if is_turned && (is_annotation || (is_leading && name.is_some_and(names_features))) && is_whole() {
         true
     } else if keep_trends {
         return Role::Values;
@@ -175,32 +154,19 @@ fn index_role(
 /// Names the blanks by position, and numbers repeated names as R does: `x`, `x.1`, `x.2`.
 pub(crate) fn make_unique(names: &mut [String], notes: &mut Vec<Note>) {
     let mut taken: HashSet<String> = names.iter().cloned().collect();
-    let mut repeats: HashMap<String, usize> = HashMap::new();
-    let mut renamed = Vec::new();
+    let (mut seen, mut repeats, mut renamed) = (HashSet::new(), HashMap::new(), Vec::new());
     for (position, name) in names.iter_mut().enumerate() {
         let is_blank = name.is_empty();
-        if is_blank {
-            *name = format!("V{}", position + 1);
-            if taken.insert(name.clone()) {
-                continue;
+        let stem = if is_blank { format!("V{}", position + 1) } else { name.clone() };
+        name.clone_from(&stem);
+        if !if is_blank { &mut taken } else { &mut seen }.insert(stem.clone()) {
+            while !taken.insert(name.clone()) {
+                *name =
+                    format!("{stem}.{}", repeats.entry(stem.clone()).and_modify(|n| *n += 1).or_insert(1));
             }
+            renamed.push(quoted(name));
         }
-        let count = repeats.entry(name.clone()).or_default();
-        if *count == 0 && !is_blank {
-            *count = 1;
-            continue;
-        }
-        let stem = name.clone();
-        while !taken.insert(name.clone()) {
-            *name = format!("{stem}.{}", (*count).max(1));
-            *count += 1;
-        }
-        renamed.push(quoted(name));
     }
-    if !renamed.is_empty() {
-        notes.push(Note::warning(
-            "repeated-name",
-            format!("repeated names were numbered: {}", listed(renamed)),
-        ));
-    }
+    let message = format!("repeated names were numbered: {}", listed(&renamed));
+    notes.extend((!renamed.is_empty()).then(|| Note::warning("repeated-name", message)));
 }

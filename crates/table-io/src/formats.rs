@@ -13,7 +13,8 @@ pub(crate) mod workbook;
 use faer::Mat;
 
 use crate::formats::frame::Column;
-use crate::{Note, ReadOptions};
+use crate::source::Content;
+use crate::{Error, Note, ReadOptions};
 
 /// Numbers whose rows are observations.
 pub(crate) struct Array {
@@ -40,6 +41,17 @@ pub(crate) fn with_columns(bytes: &[u8]) -> Option<(ColumnReader, &'static str)>
         }
         _ => None,
     }
+}
+
+pub(crate) fn read_columns(
+    (read, format): (ColumnReader, &'static str),
+    bytes: Vec<u8>,
+    options: &ReadOptions,
+    notes: &mut Vec<Note>,
+) -> Result<Content, Error> {
+    let columns =
+        read(bytes, options, notes).map_err(|why| why.downcast().map_or_else(Error::damaged, |own| *own))?;
+    Ok(Content::Columns(columns, format))
 }
 
 /// A moment, in seconds since 1970, as a spreadsheet would save it. As text it is not taken for a measurement.

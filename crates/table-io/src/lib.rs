@@ -55,9 +55,8 @@ pub use write::{Staged, csv_cell, stage};
 /// What only covgraph's own crates use. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::formats::frame::{Cells, Column, table_of_columns};
+    pub use crate::formats::frame::{Cells, Column, matrix_of_columns, table_of_array, table_of_columns};
     pub use crate::lists::folded;
-    pub use crate::matrix::{matrix_of_array, matrix_of_columns};
+    pub use crate::matrix::matrix_of_array;
     pub use crate::note::size;
-    pub use crate::table::table_of_array;
 }

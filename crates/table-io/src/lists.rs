@@ -13,7 +13,7 @@ pub use spelling::folded;
 use crate::columns::{is_one_of, words};
 use crate::formats::frame::records_of;
 use crate::note::counted;
-use crate::record::{Format, Record, Records, most_frequent};
+use crate::record::{Format, Record, most_frequent};
 use crate::source::{Content, Expect};
 use crate::{Error, Note, ReadOptions, Source};
 
@@ -36,46 +36,34 @@ fn read_rows<T>(
     interpret: impl FnOnce(Rows) -> Result<T, Error>,
 ) -> Result<T, Error> {
     source.read(options, expect, |content, mut notes| {
-        let (records, format) = match content {
-            Content::Records(mut file) => {
-                (without_comments(file.as_mut(), options, &mut notes)?, file.format())
-            }
-            Content::Columns(columns, format) => (records_of(&columns, options)?, Format::Frame(format)),
-            Content::Array(array) => {
-                return Err(Error::input(format!("this {} has no names; save it as CSV", array.format)));
-            }
+        let mut file = match content {
+            Content::Records(file) => file,
+            Content::Columns(columns, format) => records_of(columns, format),
+            Content::Array(_) => return Err(Error::input("an array has no names; save this as CSV")),
         };
+        let (mut records, mut record) = (Vec::new(), Record::default());
+        let (mut bytes, mut comments) = (file.bytes(), 0);
+        while file.next(&mut record)? {
+            // `#1` is how AFNI names a variable.
+            let rest = record.get(0).text.trim_start_matches(['#', '%', '/']);
+            if !record.has_comment_mark() || (record.filled() > 1 && rest.starts_with(char::is_numeric)) {
+                bytes += record.bytes() + NAME_BYTES * record.width();
+                options.require_memory(bytes as f64)?;
+                records.push(record.clone());
+            } else {
+                comments += 1;
+            }
+        }
+        notes.extend(Note::comments(comments));
         if records.is_empty() {
             return Err(Error::input("the file is empty or blank"));
         }
-        interpret(Rows { records, format, notes })
+        interpret(Rows { records, format: file.format(), notes })
     })
 }
 
 /// What a cell takes once it is a name in a list or a set.
 const NAME_BYTES: usize = 120;
-
-fn without_comments(
-    file: &mut dyn Records,
-    options: &ReadOptions,
-    notes: &mut Vec<Note>,
-) -> Result<Vec<Record>, Error> {
-    let (mut records, mut record) = (Vec::new(), Record::default());
-    let (mut bytes, mut comments) = (file.bytes(), 0);
-    while file.next(&mut record)? {
-        // `#1` is how AFNI names a variable.
-        let rest = record.get(0).text.trim_start_matches(['#', '%', '/']);
-        if !record.has_comment_mark() || (record.filled() > 1 && rest.starts_with(char::is_numeric)) {
-            bytes += record.bytes() + NAME_BYTES * record.width();
-            options.require_memory(bytes as f64)?;
-            records.push(record.clone());
-        } else {
-            comments += 1;
-        }
-    }
-    notes.extend(Note::comments(comments));
-    Ok(records)
-}
 
 /// Whether the file's name ends in `extension`, or in that and `.gz`.
 fn has_extension(source: Source<'_>, extension: &str) -> bool {

@@ -1,13 +1,13 @@
 //! A symmetric matrix, whole or as one triangle.
 
-mod cells;
+pub(crate) mod cells;
 mod printed;
 
 use faer::{Mat, MatRef};
 
 use crate::cell::CellReader;
 use crate::columns::make_unique;
-use crate::formats::frame::Column;
+use crate::formats::frame::matrix_of_columns;
 use crate::note::{counted, listed, quoted};
 use crate::selection::selected;
 use crate::source::{Content, Expect};
@@ -57,10 +57,8 @@ pub fn read_matrix(source: Source<'_>, options: &ReadOptions) -> Result<Matrix, 
     source.read(options, Expect::Numbers, |content, mut notes| match content {
         Content::Array(array) => matrix_of_array(array.values, array.format, options),
         Content::Columns(columns, format) => matrix_of_columns(columns, format, options),
-        Content::Records(mut records) => {
-            let (values, names) = cells::read(records.as_mut(), options, &mut notes)?;
-            Matrix { values, names, format: records.format().name(), notes }.finish(options)
-        }
+        Content::Records(mut records) => cells::Cells::read(records.as_mut(), options, &mut notes)?
+            .into_matrix(&records.format().name(), options, notes),
     })
 }
 
@@ -69,12 +67,6 @@ pub fn matrix_of_array(mut values: Mat<f64>, format: &str, options: &ReadOptions
     require_square(values.nrows(), values.ncols())?;
     CellReader::blank_out_missing(&mut values, options);
     let names = vec![String::new(); values.ncols()];
-    Matrix { values, names, format: format.to_owned(), notes: Vec::new() }.finish(options)
-}
-
-/// The matrix that a file with these columns would give. Row names are a first column without a name.
-pub fn matrix_of_columns(columns: Vec<Column>, format: &str, options: &ReadOptions) -> Result<Matrix, Error> {
-    let (values, names) = cells::of_columns(columns, options)?;
     Matrix { values, names, format: format.to_owned(), notes: Vec::new() }.finish(options)
 }
 

@@ -45,18 +45,9 @@ impl Note {
 /// A user's text within a message: in quotes, shortened, and without control characters.
 pub fn quoted(text: &str) -> String {
     const LONGEST: usize = 60;
-    let mut shown = String::from('"');
-    for character in text.chars().take(LONGEST) {
-        if character.is_control() {
-            shown.extend(character.escape_default());
-        } else {
-            shown.push(character);
-        }
-    }
-    if text.chars().nth(LONGEST).is_some() {
-        shown.push('…');
-    }
-    shown + "\""
+    let visible = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+    let shown: String = text.chars().take(LONGEST).map(visible).collect();
+    format!("\"{shown}{}\"", if text.chars().nth(LONGEST).is_some() { "…" } else { "" })
 }
 
 /// The first few items, and how many more there are.

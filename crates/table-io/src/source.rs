@@ -79,10 +79,8 @@ impl Source<'_> {
         if bytes.starts_with(b"\x93NUMPY") {
             return npy::read(&bytes, options).map(Content::Array);
         }
-        if let Some((read, format)) = formats::with_columns(&bytes) {
-            let columns = read(bytes, options, notes)
-                .map_err(|why| why.downcast().map_or_else(Error::damaged, |own| *own));
-            return Ok(Content::Columns(columns?, format));
+        if let Some(reader) = formats::with_columns(&bytes) {
+            return formats::read_columns(reader, bytes, options, notes);
         }
         if let Some(format) = unsupported_format(&bytes) {
             return Err(Error::input(format!("this is {format}; save the table as CSV, xlsx or npy")));

@@ -4,7 +4,7 @@ use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
 
 use crate::Separator;
 use crate::cell::looks_numeric;
-use crate::record::{Form, Record};
+use crate::record::{Field, Form, Record};
 
 const LONGEST_CELL: usize = 1_000_000;
 const LONGEST_ROW: usize = 128_000_000;
@@ -41,16 +41,10 @@ pub(crate) fn lines(text: &str) -> impl Iterator<Item = &str> {
 
 impl Splitter {
     pub fn new(separator: Separator, has_quotes: bool) -> Self {
-        let reader = |quoting: Quoting| {
-            let escape = (quoting == Quoting::Escaped).then_some(b'\\');
-            ReaderBuilder::new()
-                .delimiter(separator.byte())
-                .escape(escape)
-                .quoting(quoting != Quoting::None)
-                .build()
-        };
-        let readers = [Quoting::Doubled, Quoting::Escaped, Quoting::None].map(reader);
-        Self { separator, has_quotes, readers, cell: vec![0; LONGEST_CELL] }
+        let mut builder = ReaderBuilder::new();
+        let doubled = builder.delimiter(separator.byte()).build();
+        let readers = [doubled, builder.escape(Some(b'\\')).build(), builder.quoting(false).build()];
+        Self { separator, has_quotes, readers, cell: Vec::new() }
     }
 
     /// Reads the row at the start of `text`, which ends in a line end, and returns how many bytes it took.
@@ -59,11 +53,9 @@ impl Splitter {
         if !self.has_quotes || !line.contains('"') {
             return self.read(text, Quoting::None, record);
         }
-        let is_tidy = |record: &Record| {
-            record.fields().all(|cell| cell.form == Form::Quoted || !cell.text.contains('"'))
-        };
-        let is_escaped =
-            line.contains("\\\"") && !(self.read(text, Quoting::Doubled, record).is_ok() && is_tidy(record));
+        let is_stray = |cell: Field<'_>| cell.form == Form::Plain && cell.text.contains('"');
+        let is_escaped = line.contains("\\\"")
+            && (self.read(text, Quoting::Doubled, record).is_err() || record.fields().any(is_stray));
         match self.read(text, if is_escaped { Quoting::Escaped } else { Quoting::Doubled }, record) {
             Ok(length) if !self.has_swallowed_rows(&text[..length], record) => Ok(length),
             // A comment is free text, and many programs that write tabs never quote.
@@ -78,6 +70,7 @@ impl Splitter {
         let (reader, separator) = (&mut self.readers[quoting as usize], self.separator);
         // Files joined with `cat` have a byte-order mark each.
         let is_padding = |c: char| c == ' ' || c == '\u{feff}' || (c == '\t' && separator != Separator::Tab);
+        self.cell.resize(text.len().clamp(self.cell.len(), LONGEST_CELL), 0);
         reader.reset();
         record.clear();
         let mut rest = text;
@@ -90,28 +83,25 @@ impl Splitter {
                 return Ok(text.len() - rest.len() + 1);
             }
             let is_quoted = rest.starts_with('"');
-            let (ReadFieldResult::Field { record_end }, taken, given) =
-                reader.read_field(rest.as_bytes(), &mut self.cell)
-            else {
+            let (result, taken, given) = reader.read_field(rest.as_bytes(), &mut self.cell);
+            let ReadFieldResult::Field { record_end } = result else {
                 return Err(if is_quoted { UNCLOSED } else { TOO_LONG });
             };
             let raw = rest[..taken - 1].trim_end_matches(is_padding);
-            let inner = raw.strip_prefix('"').and_then(|inner| inner.strip_suffix('"'));
-            let unquoted = inner.and_then(|inner| match quoting {
-                Quoting::None => Some(inner),
-                _ => str::from_utf8(self.cell.get(..given.checked_sub(taken - 1 - raw.len())?)?).ok().filter(
-                    |cell| {
-                        quoting == Quoting::Escaped || cell.len() + cell.matches('"').count() == inner.len()
-                    },
-                ),
+            let unquoted = raw.strip_prefix('"').and_then(|inner| {
+                let inner = inner.strip_suffix('"')?;
+                let cell = str::from_utf8(&self.cell[..given.checked_sub(taken - 1 - raw.len())?]).ok()?;
+                // The parser accepts anything, so the length shows whether each inner quote was doubled.
+                let is_sound =
+                    quoting == Quoting::Escaped || cell.len() + cell.matches('"').count() == inner.len();
+                if quoting == Quoting::None { Some(inner) } else { is_sound.then_some(cell) }
             });
+
             match unquoted {
                 Some(cell) => record.push(cell, Form::Quoted),
                 None if is_quoted && raw.contains(['\r', '\n']) => return Err(UNCLOSED),
                 None if separator == Separator::Space => {
-                    raw.split('\t')
-                        .filter(|cell| !cell.is_empty())
-                        .for_each(|cell| record.push(cell, Form::Plain));
+                    raw.split_ascii_whitespace().for_each(|word| record.push(word, Form::Plain))
                 }
                 None => record.push(raw, Form::Plain),
             }
@@ -126,13 +116,10 @@ impl Splitter {
     /// Whether a cell runs from one stray quote to another, so that each of its lines is a row in itself.
     fn has_swallowed_rows(&self, row: &str, record: &Record) -> bool {
         let mark = char::from(self.separator.byte());
-        let holds_numbers = |cell: &str| {
-            cell.contains(['\r', '\n'])
-                && cell.split([mark, '\r', '\n']).filter(|part| looks_numeric(part.trim())).count() + 1
-                    >= record.width().max(3)
-        };
+        let numbers = |cell: &str| cell.split([mark, '\r', '\n']).filter(|part| looks_numeric(part)).count();
+        let mut broken = record.fields().filter(|cell| cell.text.contains(['\r', '\n']));
         lines(row).nth(1).is_some()
             && lines(row).all(|line| line.split(mark).count() >= record.width())
-            && record.fields().any(|field| holds_numbers(field.text))
+            && broken.any(|cell| numbers(cell.text) + 1 >= record.width().max(3))
     }
 }

@@ -9,12 +9,11 @@ use faer::{Mat, MatRef};
 use self::parsed::Parsed;
 use crate::cell::CellReader;
 use crate::columns::make_unique;
-use crate::formats::Array;
-use crate::formats::frame;
+use crate::formats::{Array, frame};
 use crate::note::quoted;
 use crate::selection::selected;
 use crate::source::{Content, Expect};
-use crate::{Categories, Error, Note, Orientation, ReadOptions, Source, orientation};
+use crate::{Categories, Error, Note, ReadOptions, Source};
 
 /// Observations in rows and variables in columns, however the file had them.
 #[derive(Debug, Clone)]
@@ -121,19 +120,7 @@ fn infinity_message(place: String, value: f64) -> String {
     format!("{place} is infinite; correct it, or give --missing={value} to treat such cells as missing")
 }
 
-/// The table of an array without names.
-pub fn table_of_array(
-    mut values: Mat<f64>,
-    format: &'static str,
-    options: &ReadOptions,
-) -> Result<Table, Error> {
-    if options.variables_in == Some(Orientation::Rows) {
-        values = values.transpose().to_owned();
-    }
-    of_array(Array { values, names: [None, None], format }, options, Vec::new())
-}
-
-fn of_array(array: Array, options: &ReadOptions, mut notes: Vec<Note>) -> Result<Table, Error> {
+pub(crate) fn of_array(array: Array, options: &ReadOptions, mut notes: Vec<Note>) -> Result<Table, Error> {
     let Array { mut values, names: [names, row_names], format } = array;
     CellReader::blank_out_missing(&mut values, options);
     let mut names = names.unwrap_or_else(|| vec![String::new(); values.ncols()]);
@@ -147,9 +134,6 @@ fn of_array(array: Array, options: &ReadOptions, mut notes: Vec<Note>) -> Result
     if let Some((row, column)) = find_infinite(&values) {
         let place = format!("observation {} of {}", row + 1, quoted(&names[column]));
         return Err(Error::input(infinity_message(place, values[(row, column)])));
-    }
-    if options.variables_in.is_none() && row_names.is_none() {
-        notes.extend(orientation::doubt(None, &names, values.as_ref()));
     }
     Ok(Table { row_names, notes, ..Table::new(values, names, format.to_owned()) })
 }

@@ -20,10 +20,11 @@ pub(crate) fn given_encoding(options: &ReadOptions) -> Result<Option<&'static En
 /// The text, with a line end after its last line.
 pub(crate) fn decode(bytes: Vec<u8>, options: &ReadOptions, notes: &mut Vec<Note>) -> Result<String, Error> {
     let encoding = given_encoding(options)?.unwrap_or_else(|| {
-        // The detector is slow, and learns nothing from lines of plain numbers.
-        let lines = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
+        // The detector is slow, and learns nothing from ASCII.
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-        detector.feed(&lines.flatten().take(1 << 20).copied().collect::<Vec<u8>>(), false);
+        for part in bytes.chunks(4096).filter(|part| !part.is_ascii()).take(500) {
+            detector.feed(part, false);
+        }
         detector.guess(None, Utf8Detection::Allow)
     });
     options.require_memory(bytes.len() as f64 * if encoding == UTF_8 { 2.0 } else { 4.0 })?;

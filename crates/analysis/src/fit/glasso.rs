@@ -48,11 +48,11 @@ fn fit(method: Method, model: &Fit, input: &Input<'_>, context: &Context<'_>) ->
     let wide = input.sample().filter(streams);
     if wide.is_none() {
         let threads = rayon::current_num_threads() as f64;
-        // A fit on a path also has its held-out matrix, and the state of the fit before.
+        // A fit on a path also has its held-out matrix, the state of the fit before, and many edges at its end.
         let matrices = match (model.lambda, model.bootstrap) {
             (Some(_), None) => MATRICES,
             (Some(_), Some(_)) => 1.0 + MATRICES * threads,
-            (None, _) => 1.0 + (MATRICES + 2.5) * threads,
+            (None, _) => 1.0 + (MATRICES + 7.0) * threads,
         };
         input.require_matrices(matrices, "the graphical lasso")?;
     }

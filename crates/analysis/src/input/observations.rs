@@ -26,6 +26,7 @@ pub(super) fn load<'a>(
         )));
     }
     let mut account = Account::of(data);
+    super::orientation::point_out(data, &mut account);
     let mut part = Part::whole(data, args, &mut account)?;
     let rows_read = part.rows.len();
     let mut preparation = args.preparation(defaults);

@@ -75,6 +75,29 @@ fn variables_in_rows_and_their_annotations_are_dealt_with_as_advised() {
 }
 
 #[test]
+fn the_numbers_alone_can_show_that_a_table_is_turned() {
+    let dir = Scratch::new();
+    let is_doubted = |file: String, flags: &[&str]| {
+        dir.write("file.txt", file);
+        let call = [&["fit", "file.txt", "--method=glasso", "--lambda=0.95"], flags].concat();
+        warning(&dir.run([&call[..], &["--json"]].concat()).json(), "variables-in-rows").is_some()
+    };
+    let taxa = std::fs::read_to_string(misread("taxa-in-rows.tsv")).unwrap();
+    assert!(is_doubted(taxa.lines().map(|line| format!("x{}\n", &line[4..])).collect(), &[]));
+    let wave = |region: usize, time: usize| {
+        (time as f64 * (0.2 + 0.01 * region as f64) + (region * region) as f64).sin()
+    };
+    let file = |rows: usize, columns: usize, value: &dyn Fn(usize, usize) -> f64| -> String {
+        let line =
+            |row| (0..columns).map(|column| format!("{:.3} ", value(row, column))).collect::<String>() + "\n";
+        (0..rows).map(line).collect()
+    };
+    assert!(is_doubted(file(60, 80, &wave), &[]));
+    assert!(!is_doubted(file(60, 80, &wave), &["--variables-in=columns"]));
+    assert!(!is_doubted(file(80, 60, &|time, region| wave(region, time)), &[]));
+}
+
+#[test]
 fn a_matrix_with_gaps_is_pointed_out_and_then_read() {
     let (dir, flags) = (Scratch::new(), ["--input-kind=correlation", "--n=300"]);
     let file = misread("matrix-empty-region.tsv");

@@ -2,13 +2,17 @@
 
 use std::collections::HashMap;
 
+use faer::Mat;
+
+use super::Array;
 use crate::body::Body;
 use crate::cell::{Cell, CellReader, looks_numeric};
 use crate::layout::Layout;
 use crate::note::{listed, quoted};
-use crate::record::{Field, Form, Format, Record};
+use crate::record::{Field, Form, Format, Record, Records};
+use crate::table::of_array;
 use crate::table::parsed::Parsed;
-use crate::{Categories, Error, Note, ReadOptions, Table};
+use crate::{Categories, Error, Matrix, Note, Orientation, ReadOptions, Table, matrix};
 
 /// A column of a data frame.
 #[derive(Debug, Clone)]
@@ -138,8 +142,32 @@ pub(crate) fn table(
     Ok(table)
 }
 
+/// The matrix that a file with these columns would give.
+pub fn matrix_of_columns(columns: Vec<Column>, format: &str, options: &ReadOptions) -> Result<Matrix, Error> {
+    let mut header = Record::default();
+    columns.iter().for_each(|column| header.push(&column.name, Form::Quoted));
+    let (end, (body, _)) = (header.width(), body_of(columns, options)?);
+    matrix::cells::Cells { header: Some(header), body, margin: 0, first: 0, end }.into_matrix(
+        format,
+        options,
+        Vec::new(),
+    )
+}
+
+/// The table of an array without names.
+pub fn table_of_array(
+    mut values: Mat<f64>,
+    format: &'static str,
+    options: &ReadOptions,
+) -> Result<Table, Error> {
+    if options.variables_in == Some(Orientation::Rows) {
+        values = values.transpose().to_owned();
+    }
+    of_array(Array { values, names: [None, None], format }, options, Vec::new())
+}
+
 /// The cells as those of a text file would be read, with the reader that did so.
-pub(crate) fn body_of(columns: Vec<Column>, options: &ReadOptions) -> Result<(Body, CellReader), Error> {
+fn body_of(columns: Vec<Column>, options: &ReadOptions) -> Result<(Body, CellReader), Error> {
     let rows = columns.first().map_or(0, |first| first.cells.len());
     if rows == 0 || columns.iter().any(|column| column.cells.len() != rows) {
         return Err(Error::input("there are no rows of data, or the columns differ in length"));
@@ -166,19 +194,44 @@ pub(crate) fn body_of(columns: Vec<Column>, options: &ReadOptions) -> Result<(Bo
 }
 
 /// The names, and then each row. A number that has a label goes by it.
-pub(crate) fn records_of(columns: &[Column], options: &ReadOptions) -> Result<Vec<Record>, Error> {
+pub(crate) fn records_of(columns: Vec<Column>, format: &'static str) -> Box<dyn Records> {
     let rows = columns.iter().map(|column| column.cells.len()).min().unwrap_or(0);
-    options.require_memory((250 * (columns.len() + 1)) as f64 * rows as f64)?;
-    let record = |line: usize| {
-        let mut record = Record::default();
-        record.line = line;
-        for Column { name, cells, .. } in columns {
-            record
-                .push(&line.checked_sub(1).map_or_else(|| name.clone(), |row| cells.text(row)), Form::Quoted);
-        }
-        record
-    };
-    Ok((0..=rows).map(record).filter(|record| !record.is_blank()).collect())
+    Box::new(Lines { columns, format, lines: 0..rows + 1 })
+}
+
+struct Lines {
+    columns: Vec<Column>,
+    format: &'static str,
+    /// Those still to come; 0 is that of the names.
+    lines: std::ops::Range<usize>,
+}
+
+impl Records for Lines {
+    fn next(&mut self, record: &mut Record) -> Result<bool, Error> {
+        Ok(self.lines.any(|line| {
+            record.clear();
+            record.line = line;
+            for Column { name, cells, .. } in &self.columns {
+                record.push(
+                    &line.checked_sub(1).map_or_else(|| name.clone(), |row| cells.text(row)),
+                    Form::Quoted,
+                );
+            }
+            !record.is_blank()
+        }))
+    }
+
+    fn format(&self) -> Format {
+        Format::Frame(self.format)
+    }
+
+    fn rows_left(&self) -> usize {
+        self.lines.len()
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<String>() * self.columns.len() * self.lines.end
+    }
 }
 
 impl Categories {

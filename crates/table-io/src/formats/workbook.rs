@@ -73,9 +73,9 @@ fn cells_of(workbook: &mut Sheets<Cursor<&[u8]>>, sheet: &str) -> Result<Cells, 
     } else {
         let range = workbook.worksheet_range(sheet)?;
         let (top, left) = range.start().unwrap_or_default();
-        range
-            .used_cells()
-            .for_each(|(row, column, cell)| add((top + row as u32, left + column as u32), cell.clone()));
+        for (row, column, cell) in range.used_cells() {
+            add((top + row as u32, left + column as u32), cell.clone());
+        }
     }
     Ok(cells)
 }

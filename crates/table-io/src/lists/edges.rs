@@ -46,10 +46,7 @@ pub fn read_edges(source: Source<'_>, options: &ReadOptions) -> Result<EdgeList,
         rows.records.iter_mut().for_each(take_weight_from_attributes);
         if has_extension(source, ".sif") || is_sif(&rows.records) {
             rows.records = rows.records.iter().flat_map(interactions).collect();
-            rows.notes.push(Note::fact(
-                "sif",
-                "read as SIF: the second column is the kind of edge, and was set aside",
-            ));
+            rows.notes.push(Note::fact("sif", "read as SIF; the kinds of edge in column 2 were set aside"));
         }
         if rows.records.is_empty() {
             return Err(no_edge());

@@ -2,82 +2,31 @@
 
 use std::collections::{HashMap, HashSet};
 
-use faer::Mat;
-
-use super::{printed, require_square};
+use super::{Matrix, printed, require_square};
 use crate::body::{Body, each_record};
 use crate::cell::{Cell, CellReader};
-use crate::formats::frame::{Column, body_of};
 use crate::layout::read_head;
 use crate::note::{counted, quoted};
 use crate::record::{Form, Record, Records};
 use crate::table::gather;
 use crate::{Error, Note, ReadOptions};
 
-/// The entries, with NaN for a blank, and a name for each variable, blank if it has none.
-pub(super) fn read(
-    records: &mut dyn Records,
-    options: &ReadOptions,
-    notes: &mut Vec<Note>,
-) -> Result<(Mat<f64>, Vec<String>), Error> {
-    square(Cells::read(records, options, notes)?, options, notes)
-}
-
-/// The same of a data frame.
-pub(super) fn of_columns(
-    columns: Vec<Column>,
-    options: &ReadOptions,
-) -> Result<(Mat<f64>, Vec<String>), Error> {
-    let mut header = Record::default();
-    columns.iter().for_each(|column| header.push(&column.name, Form::Quoted));
-    let (body, _) = body_of(columns, options)?;
-    square(
-        Cells { end: header.width(), header: Some(header), body, margin: 0, first: 0 },
-        options,
-        &mut Vec::new(),
-    )
-}
-
-fn square(
-    mut cells: Cells,
-    options: &ReadOptions,
-    notes: &mut Vec<Note>,
-) -> Result<(Mat<f64>, Vec<String>), Error> {
-    cells.drop_footnotes(notes);
-    let labels = cells.take_labels(options, notes);
-    let headings = cells.headings();
-    cells.check(&headings)?;
-    let (body, first, p) = (&cells.body, cells.first, cells.body.rows.len());
-
-    let rows = row_order(labels.as_deref(), &headings).unwrap_or_else(|| (0..p).collect());
-    // Rows that get shorter are an upper triangle, pushed to the left.
-    let is_upper = p > 1 && (0..p).all(|row| body.row(row).len() == first + p - row);
-    let values = gather(p, p, |i, j| match j.checked_sub(if is_upper { rows[i] } else { 0 }) {
-        Some(offset) => body.value(rows[i], first + offset),
-        None => f64::NAN,
-    });
-    // Printed tables number the columns and name the rows.
-    let are_numbers = |names: &[String]| names.iter().all(|name| name.parse::<f64>().is_ok());
-    let names = match labels {
-        Some(labels) if headings.is_empty() || (are_numbers(&headings) && !are_numbers(&labels)) => labels,
-        _ if headings.is_empty() => vec![String::new(); p],
-        _ => headings,
-    };
-    Ok((values, names))
-}
-
-struct Cells {
-    header: Option<Record>,
-    body: Body,
+pub(crate) struct Cells {
+    pub header: Option<Record>,
+    pub body: Body,
     /// The first column that is not blank.
-    margin: usize,
+    pub margin: usize,
     /// The matrix lies in the columns `first..end`.
-    first: usize,
-    end: usize,
+    pub first: usize,
+    pub end: usize,
 }
 
 impl Cells {
-    fn read(records: &mut dyn Records, options: &ReadOptions, notes: &mut Vec<Note>) -> Result<Self, Error> {
+    pub fn read(
+        records: &mut dyn Records,
+        options: &ReadOptions,
+        notes: &mut Vec<Note>,
+    ) -> Result<Self, Error> {
         let mut head = read_head(records, options)?;
         if options.header != Some(false) {
             printed::tidy(&mut head, notes);
@@ -106,6 +55,37 @@ impl Cells {
         })?;
         reader.add_notes(notes);
         Ok(Self { header, body, margin, first: margin, end })
+    }
+
+    pub fn into_matrix(
+        mut self,
+        format: &str,
+        options: &ReadOptions,
+        mut notes: Vec<Note>,
+    ) -> Result<Matrix, Error> {
+        self.drop_footnotes(&mut notes);
+        let labels = self.take_labels(options, &mut notes);
+        let headings = self.headings();
+        self.check(&headings)?;
+        let (body, first, p) = (&self.body, self.first, self.body.rows.len());
+
+        let rows = row_order(labels.as_deref(), &headings).unwrap_or_else(|| (0..p).collect());
+        // Rows that get shorter are an upper triangle, pushed to the left.
+        let is_upper = p > 1 && (0..p).all(|row| body.row(row).len() == first + p - row);
+        let values = gather(p, p, |i, j| match j.checked_sub(if is_upper { rows[i] } else { 0 }) {
+            Some(offset) => body.value(rows[i], first + offset),
+            None => f64::NAN,
+        });
+        // Printed tables number the columns and name the rows.
+        let are_numbers = |names: &[String]| names.iter().all(|name| name.parse::<f64>().is_ok());
+        let names = match labels {
+            Some(labels) if headings.is_empty() || (are_numbers(&headings) && !are_numbers(&labels)) => {
+                labels
+            }
+            _ if headings.is_empty() => vec![String::new(); p],
+            _ => headings,
+        };
+        Matrix { values, names, format: format.to_owned(), notes }.finish(options)
     }
 
     fn drop_footnotes(&mut self, notes: &mut Vec<Note>) {

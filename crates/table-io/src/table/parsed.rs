@@ -19,7 +19,8 @@ pub(crate) struct Parsed<'a> {
     body: Body,
     layout: Layout,
     format: Format,
-    orientation: Orientation,
+    /// Whether the variables are in rows.
+    is_turned: bool,
     roles: Vec<Role>,
     reader: CellReader,
     options: &'a ReadOptions,
@@ -58,26 +59,26 @@ impl<'a> Parsed<'a> {
         mut notes: Vec<Note>,
     ) -> Self {
         reader.add_notes(&mut notes);
-        let usual = if format.has_variables_in_rows() { Orientation::Rows } else { Orientation::Columns };
-        let orientation = options.variables_in.unwrap_or(usual);
-        if orientation == Orientation::Columns {
+        let is_turned =
+            options.variables_in.map_or(format.has_variables_in_rows(), |at| at == Orientation::Rows);
+        if !is_turned {
             drop_summary_rows(&mut body, &mut notes);
         }
-        let roles = roles(&body, &layout, (format, orientation), options);
-        Self { body, layout, format, orientation, roles, reader, options, notes }
+        let roles = roles(&body, &layout, format, is_turned, options);
+        Self { body, layout, format, is_turned, roles, reader, options, notes }
     }
 
     pub fn into_table(mut self) -> Result<Table, Error> {
         let filled = positions(self.roles.iter().map(|&role| role != Role::Blank));
         let mut headings = self.headings(&filled);
-        let is_turned = self.orientation == Orientation::Rows;
         let names: Vec<String> = filled.iter().map(|&column| headings[column].clone()).collect();
-        let wanted: Vec<usize> = positions(kept(self.options, &names)).iter().map(|&at| filled[at]).collect();
-        for &column in wanted.iter().filter(|_| !is_turned) {
+        let wanted = if self.is_turned { Vec::new() } else { positions(kept(self.options, &names)) };
+        let wanted: Vec<usize> = wanted.iter().map(|&at| filled[at]).collect();
+        for &column in &wanted {
             self.roles[column] = if self.roles[column] == Role::Text { Role::Text } else { Role::Values };
         }
-        let labels = self.take_row_labels(&headings, if is_turned { &[] } else { &wanted }, is_turned);
-        let mut table = if is_turned {
+        let labels = self.take_row_labels(&headings, &wanted);
+        let mut table = if self.is_turned {
             self.variables_from_rows(labels, &headings)?
         } else {
             // A column without a name is numbered only if it is a variable: R's row names come before its V1.
@@ -111,13 +112,8 @@ impl<'a> Parsed<'a> {
     }
 
     /// The first column that tells the rows apart, with its heading.
-    fn take_row_labels(
-        &mut self,
-        headings: &[String],
-        wanted: &[usize],
-        may_repeat: bool,
-    ) -> Option<(String, Vec<String>)> {
-        let first = self.layout.first_column;
+    fn take_row_labels(&mut self, headings: &[String], wanted: &[usize]) -> Option<(String, Vec<String>)> {
+        let (first, may_repeat) = (self.layout.first_column, self.is_turned);
         let candidates = (0..self.roles.len()).filter(|&column| {
             matches!(self.roles[column], Role::Text | Role::Index { .. }) && !wanted.contains(&column)
         });
@@ -175,8 +171,8 @@ impl<'a> Parsed<'a> {
         if let Some((row, j)) = find_infinite(&values) {
             return Err(self.infinite(row, columns[j], values[(row, j)], headings));
         }
-        if self.options.variables_in.is_none() {
-            self.notes.extend(orientation::doubt(labels.as_ref(), &names, values.as_ref()));
+        if let (Some((corner, labels)), None) = (&labels, self.options.variables_in) {
+            self.notes.extend(orientation::doubt(corner, labels, &names));
         }
         let row_names = labels.map(|(_, labels)| labels);
         let table = Table::new(values, names, self.format.name());
@@ -237,20 +233,18 @@ impl<'a> Parsed<'a> {
         let remedy = if self.reader.has_other_mark(text) {
             "its decimal mark differs from that of the other numbers; use one throughout (--decimal says which)".to_owned()
         } else {
-            let spellings = faults.clone().map(|(_, _, text)| &**text);
-            let in_columns =
-                flags("--exclude", faults.clone().map(|(_, column, _)| headings[column].as_str()));
-            let in_rows = rows.and_then(|(names, _)| {
-                flags("--exclude", faults.clone().map(|(row, ..)| names[row].as_str()))
-            });
-            let remedies = [
-                Some("correct it".to_owned()),
-                flags("--missing", spellings).map(|flags| format!("declare it with {flags}")),
-                in_rows.or(in_columns).map(|flags| format!("leave it out with {flags}")),
-                (row == 0 && self.layout.header.is_none())
-                    .then(|| "give --header yes if this line holds the names".into()),
-            ];
-            remedies.into_iter().flatten().collect::<Vec<_>>().join(", or ")
+            let spellings = flags("--missing", faults.clone().map(|(.., text)| &**text));
+            let by_row =
+                |(names, _): (&[String], _)| flags("--exclude", faults.clone().map(|f| &*names[f.0]));
+            let places =
+                rows.and_then(by_row).or(flags("--exclude", faults.clone().map(|f| &*headings[f.1])));
+            let declare = spellings.map(|flags| format!(", declare it with {flags},")).unwrap_or_default();
+            let is_top = row == 0 && self.layout.header.is_none();
+            let header = if is_top { "; if this line holds the names, give --header yes" } else { "" };
+            format!(
+                "correct it{declare} or leave it out with {}{header}",
+                places.as_deref().unwrap_or("--exclude")
+            )
         };
         let others = match faults.count() - 1 {
             0 => String::new(),

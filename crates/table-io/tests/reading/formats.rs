@@ -1,6 +1,6 @@
 //! Stata, SPSS, Parquet and Matrix Market files, as other programs write them.
 
-use table_io::{Orientation, ReadOptions, Source, read_matrix, read_table};
+use table_io::{Orientation, ReadOptions, Source, read_labels, read_matrix, read_table};
 
 use crate::{assert_refused, data, options, saved_table, shown, table, warnings};
 
@@ -53,6 +53,14 @@ fn parquet_files_give_the_table_or_the_matrix() {
     let [read, twin] = ["formats/correlation.parquet", "formats/correlation.csv"]
         .map(|file| read_matrix(Source::Path(&data(file)), &ReadOptions::default()).unwrap());
     assert_eq!((read.names(), read.values()), (twin.names(), twin.values()));
+}
+
+#[test]
+fn labels_come_from_a_stata_file_as_from_text() {
+    let read =
+        read_labels(Source::Path(&data("formats/pandas-118.dta")), &[], &ReadOptions::default()).unwrap();
+    let twin = read_labels(Source::Path(&data("formats/table.csv")), &[], &ReadOptions::default()).unwrap();
+    assert_eq!((read.entries(), read.entries().len()), (twin.entries(), 60));
 }
 
 #[test]

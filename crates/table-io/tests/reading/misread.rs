@@ -114,20 +114,6 @@ fn variables_in_rows_are_read_or_pointed_out() {
     assert_eq!(saved_table("misread/taxa-in-rows.tsv", &in_rows()).values(), twin.values());
     assert_eq!(warnings(twin.notes()), [""; 0]);
     assert_noted(saved("taxa-in-rows.tsv").notes(), &["--variables-in rows"]);
-    let text = std::fs::read_to_string(data("misread/taxa-in-rows.tsv")).unwrap();
-    let disguised: String = text.lines().map(|line| format!("x{}\n", &line[4..])).collect();
-    assert_noted(table(disguised).unwrap().notes(), &["--variables-in rows"]);
-
-    let wave = |region: usize, time: usize| {
-        (time as f64 * (0.2 + 0.01 * region as f64) + (region * region) as f64).sin()
-    };
-    let file = |rows: usize, columns: usize, value: &dyn Fn(usize, usize) -> f64| {
-        let line =
-            |row| (0..columns).map(|column| format!("{:.3} ", value(row, column))).collect::<String>() + "\n";
-        table((0..rows).map(line).collect::<String>()).unwrap()
-    };
-    assert_eq!(warnings(file(60, 80, &wave).notes()), ["variables-in-rows"]);
-    assert_eq!(warnings(file(80, 60, &|time, region| wave(region, time)).notes()), [""; 0]);
 }
 
 #[test]
