@@ -9,10 +9,10 @@ use inference::{
     Associations, AssociationsFit, CorrelationKind, Enrichment, Error, ExactTest, LaplacePrior, LaplaceScale,
     Measure, Partition, Preparation, Progress, Remedy, Sample, correlation,
 };
-use linalg_core::internal::{normal_matrix, stream};
+use linalg_core::internal::{correlation_z, normal_matrix, stream};
 use proptest::prelude::*;
 use rand::RngExt;
-use statrs::distribution::{ContinuousCDF, DiscreteCDF, Hypergeometric, Normal};
+use statrs::distribution::{ContinuousCDF, DiscreteCDF, Hypergeometric, Normal, StudentsT};
 use test_support::{array, cases, entries, indices, largest, matrix, number, numbers, reference, seeded};
 
 fn plain(scale: LaplaceScale) -> Associations {
@@ -56,9 +56,24 @@ fn assert_direct(fit: &AssociationsFit, z: MatRef<'_, f64>, scale: LaplaceScale,
     assert!(largest(fit.graph().edges().zip(fit.z()).map(|(e, found)| found - z[(e.a, e.b)])) < 1e-7);
 }
 
-fn fisher_z(table: MatRef<'_, f64>) -> Mat<f64> {
-    let r = correlation(table).expect("no constant column");
-    Mat::from_fn(r.nrows(), r.nrows(), |a, b| (table.nrows() as f64 - 3.0).sqrt() * r[(a, b)].atanh())
+/// Of the whole matrix at once.
+fn z_scores(table: MatRef<'_, f64>) -> Mat<f64> {
+    let dependence = Sample::new(table).dependence().expect("no constant column");
+    let (r, worth) = (dependence.matrix(), dependence.observed().expect("rows").worth());
+    let sizes = worth.all_sizes(r);
+    Mat::from_fn(r.nrows(), r.nrows(), |a, b| correlation_z(r[(a, b)], sizes[(a, b)], worth.is_gaussian()))
+}
+
+#[test]
+fn a_gaussian_z_score_follows_the_t_test_but_claims_no_more_than_an_order_can_show() {
+    for (n, r) in [(10.0, 0.5), (10.0, 0.9), (20.0, 0.75), (49.0, 0.5), (200.0, 0.25_f64)] {
+        let tail = StudentsT::new(0.0, 1.0, n - 2.0).unwrap().sf(r * ((n - 2.0) / (1.0 - r * r)).sqrt());
+        assert!(
+            (correlation_z(-r, n, true) / Normal::standard().inverse_cdf(tail) - 1.0).abs() < 0.01,
+            "{n} {r}"
+        );
+    }
+    assert!((Normal::standard().sf(correlation_z(1.0, 5.0, true)) - 1.0 / 120.0).abs() < 1e-9);
 }
 
 #[test]
@@ -146,7 +161,7 @@ fn a_fitted_scale_from_the_histogram_equals_the_direct_one() {
     for (n, own) in [(40, 0.7), (300, 2.0)] {
         let table = factor_table(1, (n, 260, 8), own, 0.0);
         let fit = plain(LaplaceScale::Fitted).fit(Measure::Sample(Sample::new(table.as_ref()))).unwrap();
-        assert_direct(&fit, fisher_z(table.as_ref()).as_ref(), LaplaceScale::Fitted, false);
+        assert_direct(&fit, z_scores(table.as_ref()).as_ref(), LaplaceScale::Fitted, false);
     }
 }
 
@@ -183,7 +198,7 @@ fn with_gaps_each_pair_has_its_own_rows_and_sample_size() {
         let (x, y) = (sum(|x, _| x), sum(|_, y| y));
         let spreads = (sum(|x, _| x * x) - x * x / n) * (sum(|_, y| y * y) - y * y / n);
         let r = (sum(|x, y| x * y) - x * y / n) / spreads.sqrt();
-        (r, if n > 3.0 { (n - 3.0).sqrt() * r.atanh() } else { 0.0 })
+        (r, if n > 2.0 { correlation_z(r, n, true) } else { 0.0 })
     };
     let fit = Associations::default().fit(Measure::Sample(Sample::new(table.as_ref()))).unwrap();
     assert_direct(
@@ -356,7 +371,7 @@ proptest! {
     ) {
         let table = factor_table(seed, (n, p, k), own, 0.1);
         let fit = plain(LaplaceScale::Fixed(a)).fit(Measure::Sample(Sample::new(table.as_ref()))).unwrap();
-        assert_direct(&fit, fisher_z(table.as_ref()).as_ref(), LaplaceScale::Fixed(a), false);
+        assert_direct(&fit, z_scores(table.as_ref()).as_ref(), LaplaceScale::Fixed(a), false);
     }
 
     #[test]

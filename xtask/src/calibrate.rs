@@ -1,5 +1,7 @@
-//! `calibrate`: the size of the edge tests, the coverage of their intervals, and the false discovery rate.
+//! `calibrate`: whether tests, intervals and probabilities mean what they say.
 
+mod defaults;
+mod flaws;
 mod scenario;
 mod studies;
 
@@ -12,7 +14,7 @@ use scenario::{Rates, Scenario};
 #[derive(clap::Args)]
 pub struct Args {
     /// The studies to run [default: all]
-    #[arg(value_name = "STUDY", value_parser = studies::ALL.map(|study| study.name))]
+    #[arg(value_name = "STUDY", value_parser = names())]
     studies: Vec<String>,
     /// Give every row this many replicates
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(2..))]
@@ -35,14 +37,26 @@ const HEADER: [&str; 10] = [
     "Target met",
 ];
 
+fn names() -> Vec<&'static str> {
+    defaults::ALL.map(|study| study.name).into_iter().chain(studies::ALL.map(|study| study.name)).collect()
+}
+
 pub fn run(args: &Args) -> Result<()> {
+    let is_asked = |name: &str| args.studies.is_empty() || args.studies.iter().any(|asked| asked == name);
+    for study in defaults::ALL.iter().filter(|study| is_asked(study.name)) {
+        let seeds = defaults::Seeds { first: args.seed, count: args.replicates.unwrap_or(study.replicates) };
+        print!("### {}\n\n{}", study.title, (study.table)(seeds)?);
+    }
+    if !studies::ALL.iter().any(|study| is_asked(study.name)) {
+        return Ok(());
+    }
     println!(
         "Percentages, as mean ± Monte Carlo standard error. Size is the share of true nulls with p ≤ 0.05, and \
          coverage the share of non-zero entries inside their 95% interval. FDR and power are those of \
          Benjamini–Yekutieli at 5%.\n"
     );
     for study in studies::ALL {
-        if args.studies.is_empty() || args.studies.iter().any(|asked| asked == study.name) {
+        if is_asked(study.name) {
             let rows = (study.scenarios)().into_iter().enumerate().map(|(place, scenario)| {
                 eprintln!("{}: {}", study.name, scenario.label);
                 // Each row has seeds of its own, so that the rows' errors are independent.

@@ -96,7 +96,8 @@ impl Associations {
 fn perform(args: &Associations, data: &Data, context: &Context<'_>) -> Result<Document, Error> {
     args.refuse_unused_options(data)?;
     let resists_outliers = args.measure != Some(Measure::Overlap);
-    let defaults = Defaults { resists_outliers, ..Defaults::ASSOCIATIONS };
+    let defaults =
+        Defaults { resists_outliers, allows_for_series: resists_outliers, ..Defaults::ASSOCIATIONS };
     let input = input::load(data, &args.input, defaults, context)?;
     let p = input.names().len();
     args.k.map_or(Ok(()), |k| check_k(k, p))?;
@@ -131,6 +132,9 @@ impl Associations {
             ("input-kind", kind != InputKind::Data),
             ("correlation", self.input.correlation.is_some()),
             ("confounds", data.confounds.is_some()),
+            ("adjust-for", !self.input.adjust_for.is_empty()),
+            ("subject", self.input.subject.is_some()),
+            ("transform", self.input.transform.is_some()),
             ("remove-components", self.input.remove_components.is_some()),
             ("effective-n", self.input.effective_n.is_some()),
         ];
@@ -219,6 +223,12 @@ fn add_communities(
     (spectral.k, spectral.seed) = (args.k, context.seed());
     if rule == Some(KRule::Histogram) {
         spectral.k = Some(HistogramBandwidth::of(fit.graph())?.blocks().min(spectral.count.max_k));
+    }
+    // Chance edges form small groups of their own. Their number varies about twice as much as a Poisson count.
+    let chance = fit.chance_edges();
+    if rule.is_some() && (fit.graph().edge_count() as f64) < (chance + 4.0 * chance.sqrt()).min(2.0 * chance)
+    {
+        spectral.k = Some(1);
     }
     let found = fit.communities_observed(&spectral, &context.progress("Finding the communities"))?;
     account::of_communities(fit, &found, &spectral, rule, document);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use faer::Mat;
 use serde_json::Value;
-use table_io::{Labels, Matrix, Note, Table, TextColumn};
+use table_io::{Categories, Labels, Matrix, Note, Table, TextColumn};
 
 use crate::text::count;
 use crate::{Error, Message, Named};
@@ -24,6 +24,7 @@ pub struct Data {
     pub(crate) names: Vec<String>,
     pub(crate) row_names: Option<Vec<String>>,
     pub(crate) text_columns: Vec<TextColumn>,
+    pub(crate) categories: Vec<Categories>,
     pub(crate) format: String,
     pub(crate) notes: Vec<Note>,
     pub(crate) origin: Origin,
@@ -70,6 +71,7 @@ impl Data {
             names: names.to_vec(),
             row_names: None,
             text_columns: Vec::new(),
+            categories: Vec::new(),
             format: format.to_owned(),
             notes: notes.to_vec(),
             origin: Origin::default(),
@@ -112,6 +114,24 @@ impl Data {
         Self { origin: Origin { name: Some(name), settings, seconds: Some(seconds) }, ..self }
     }
 
+    /// Only the columns with these names.
+    pub(crate) fn only(&self, names: &[String]) -> Self {
+        let numbers: Vec<usize> =
+            (0..self.names.len()).filter(|&at| names.contains(&self.names[at])).collect();
+        let own: Vec<String> = numbers.iter().map(|&at| self.names[at].clone()).collect();
+        Self {
+            values: linalg_core::internal::select_columns(self.values.as_ref(), &numbers),
+            text_columns: self
+                .text_columns
+                .iter()
+                .filter(|text| names.contains(&text.name))
+                .cloned()
+                .collect(),
+            origin: self.origin.clone(),
+            ..Self::without_values(&own, &self.format, &[])
+        }
+    }
+
     /// An error about these data.
     pub(crate) fn refuse(&self, message: impl Into<Message>) -> Error {
         Error::input(message!("{}: {}", self.origin.name.as_deref().unwrap_or("the table"), message.into()))
@@ -124,6 +144,7 @@ impl From<Table> for Data {
         Self {
             row_names: table.row_names().map(<[String]>::to_vec),
             text_columns: table.text_columns().to_vec(),
+            categories: table.categories().to_vec(),
             values: table.into_values(),
             ..head
         }

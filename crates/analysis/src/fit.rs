@@ -1,5 +1,6 @@
 //! [`Fit`] and the values of its options.
 
+mod certainty;
 mod cluster_glasso;
 mod comggl;
 mod glasso;

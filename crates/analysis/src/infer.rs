@@ -17,7 +17,7 @@ use crate::options::FRACTION;
 use crate::{Data, InputOptions};
 
 /// The square matrices of the nodes that the folds, the residuals and the tests amount to at the peak.
-const MATRICES: f64 = 20.0;
+const MATRICES: f64 = 22.0;
 
 options! {
     /// Tests every edge and gives it an interval, with control of the false discovery rate.
@@ -189,6 +189,8 @@ fn store(fit: OneStepFit, graph: GraphKind, document: &mut Document) {
         a: test.a,
         b: test.b,
         weight: test.weight,
+        lower: Some(test.lower),
+        upper: Some(test.upper),
         z: test.z,
         p: test.p,
         adjusted_p: test.adjusted_p,

@@ -1,12 +1,20 @@
 //! From the user's data and options to a prepared sample or matrix, with all that must be said about it.
 
 mod account;
+mod answers;
+mod codes;
+mod column;
 mod confounds;
 mod matrix;
 mod observations;
 pub mod options;
 mod orientation;
 mod part;
+mod repeats;
+mod roles;
+mod subjects;
+mod totals;
+mod transform;
 mod warnings;
 
 use std::borrow::Cow;
@@ -166,7 +174,7 @@ impl Input<'_> {
         self.account.settings.iter().for_each(|(flag, value)| document.set(flag, value));
         document.say("Read as", crate::Message::joined(&self.account.reading));
         if !self.account.steps.is_empty() {
-            document.say("Prepared", self.account.steps.join("; "));
+            document.say("Prepared", crate::Message::joined(&self.account.steps));
         }
         self.account.warnings.iter().for_each(|(code, message)| document.warn(code, message.clone()));
         // A command that cannot have the matrix fails where it asks for it.

@@ -53,7 +53,7 @@ pub use enrich::Enrich;
 pub use error::{Error, ErrorKind};
 pub use fit::Fit;
 pub use infer::Infer;
-pub use input::options::{InputKind, InputOptions};
+pub use input::options::{InputKind, InputOptions, Transform};
 pub use labels::Named;
 pub use linalg_core::{CorrelationKind, Edge, EffectiveN, Graph, MissingValues, Progress, faer};
 pub use message::{Message, Part, Spelling};

@@ -110,5 +110,7 @@ fn checksum(data: &Data) -> u64 {
     let tables = [Some(data), data.confounds.as_deref()].into_iter().flatten();
     let values = tables.flat_map(|table| table.values.col_iter().flat_map(|column| column.iter()));
     let bits = values.map(|value| if value.is_nan() { 1 } else { value.to_bits() });
+    let codes = data.categories.iter().flat_map(|column| &column.codes);
+    let bits = bits.chain(codes.map(|code| code.map_or(u64::MAX, |level| level as u64)));
     bits.fold(0xcbf2_9ce4_8422_2325, |sum, bits| (sum.rotate_left(5) ^ bits).wrapping_mul(0x100_0000_01b3))
 }

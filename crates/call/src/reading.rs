@@ -117,8 +117,9 @@ impl Call {
     /// The main input, with its confounds and clusters.
     pub(crate) fn data(&self, run: &Run<'_>) -> Result<Data, Error> {
         let (source, reading, start) = (self.required("input")?, self.options::<Reading>()?, Instant::now());
-        let (kind, options) = (self.options::<InputOptions>()?.input_kind, reading.read_options(run));
-        let mut data = run.on_threads(|| match kind {
+        let (input, mut options) = (self.options::<InputOptions>()?, reading.read_options(run));
+        options.keep.extend(input.subject.into_iter().chain(input.adjust_for));
+        let mut data = run.on_threads(|| match input.input_kind {
             None | Some(InputKind::Data) => source.table(&options),
             Some(_) => source.matrix(&options),
         })?;

@@ -15,9 +15,10 @@ mod signs;
 
 use faer::{Mat, MatRef};
 use linalg_core::internal::{
-    Counter, DEFAULT_SEED, check_covariance, check_k, check_positive, check_size, require, to_correlation,
+    Counter, DEFAULT_SEED, Observed, PairSizes, check_covariance, check_k, check_positive, check_size,
+    require, to_correlation,
 };
-use linalg_core::{Error, Observer, Silent};
+use linalg_core::{Dependence, Error, Observer, Silent};
 use serde::{Deserialize, Serialize};
 
 use self::effects::{Beliefs, Prior};
@@ -97,7 +98,18 @@ impl SbmGlasso {
         n: f64,
         observer: &dyn Observer,
     ) -> Result<SbmGlassoFit, Error> {
-        self.run(covariance, n, None, observer)
+        self.run(covariance, n, None, None, observer)
+    }
+
+    /// Fits the [`Dependence`] of a sample, and gives each pair its own variance: that of the rows that it shares,
+    /// of its tails and, under [`EffectiveN::Auto`](crate::EffectiveN::Auto), of its memory. Prefer this to
+    /// [`fit`](Self::fit) wherever there are rows.
+    pub fn fit_dependence(
+        &self,
+        dependence: &Dependence,
+        observer: &dyn Observer,
+    ) -> Result<SbmGlassoFit, Error> {
+        self.run(dependence.matrix(), dependence.n(), dependence.observed(), None, observer)
     }
 
     /// Fits a resample of the rows behind `original`, for [`Bootstrap`](crate::Bootstrap). It keeps the number of
@@ -109,26 +121,32 @@ impl SbmGlasso {
         covariance: MatRef<'_, f64>,
         n: f64,
     ) -> Result<SbmGlassoFit, Error> {
-        self.refit_learnt(&original.learnt(), covariance, n)
+        self.refit_from(&original.learnt(), covariance, n, None)
     }
 
     /// The same, from what can pass through serde whole.
     #[doc(hidden)]
-    pub fn refit_learnt(
+    pub fn refit_learnt(&self, original: &Learnt, resample: &Dependence) -> Result<SbmGlassoFit, Error> {
+        self.refit_from(original, resample.matrix(), resample.n(), resample.observed())
+    }
+
+    fn refit_from(
         &self,
         original: &Learnt,
         covariance: MatRef<'_, f64>,
         n: f64,
+        observed: Option<&Observed>,
     ) -> Result<SbmGlassoFit, Error> {
         check_size("variables", original.partition.len(), covariance.ncols())?;
         let k = original.partition.k() - usize::from(!original.unrelated.is_empty());
-        Self { k: Some(k), ..self.clone() }.run(covariance, n, Some(original), &Silent)
+        Self { k: Some(k), ..self.clone() }.run(covariance, n, observed, Some(original), &Silent)
     }
 
     fn run(
         &self,
         covariance: MatRef<'_, f64>,
         n: f64,
+        observed: Option<&Observed>,
         original: Option<&Learnt>,
         observer: &dyn Observer,
     ) -> Result<SbmGlassoFit, Error> {
@@ -136,6 +154,8 @@ impl SbmGlasso {
         let mut correlation = covariance.to_owned();
         let deviations = to_correlation(&mut correlation)?;
         let correlation = correlation.as_ref();
+        let sizes = PairSizes::new(correlation, n, observed);
+        let n = sizes.typical();
         let plan = self.plan(correlation.ncols() as f64, n);
         let counter = Counter::new(observer, "graph and communities", 5 + plan.refits);
         let solve = |glasso: &mut Glasso, tolerance: f64, start: Option<&GlassoFit>| {
@@ -148,10 +168,14 @@ impl SbmGlasso {
             )?;
             counter.step().map(|()| fit)
         };
-        let scores_of = |fit: &GlassoFit| Scores::new(correlation, fit.precision(), n);
+        let sparse = solve(&mut levelled(plan.sparse, &sizes, correlation.ncols()), ROUGH_TOLERANCE, None)?;
+        let light =
+            solve(&mut levelled(plan.light, &sizes, correlation.ncols()), ROUGH_TOLERANCE, Some(&sparse))?;
+        let partial_sizes = sizes.partial(correlation, light.precision(), observed);
+        let scores_of = |fit: &GlassoFit| Scores::new(correlation, fit.precision(), &partial_sizes);
         let (known, apart) = original.map_or((&[][..], &[][..]), |fit| (&fit.priors, &fit.unrelated));
         let mut priors = Vec::new();
-        let mut believe = |scores: Scores, communities| {
+        let mut believe = |scores, communities| {
             let prior =
                 known.get(priors.len()).cloned().unwrap_or_else(|| Prior::learn(&scores, communities));
             let beliefs = Beliefs::new(scores, communities, &prior);
@@ -159,17 +183,24 @@ impl SbmGlasso {
             beliefs
         };
         let refit = |fit: &GlassoFit, beliefs: Beliefs<'_>| {
-            let penalties = beliefs.interim_penalties(plan.floor, plan.sparse);
+            let penalties = beliefs.interim_penalties([plan.floor, plan.sparse], &sizes);
             drop(beliefs);
             let fit = solve(&mut Glasso::with_penalty_matrix(penalties), ROUGH_TOLERANCE, Some(fit))?;
             scores_of(&fit).map(|scores| (fit, scores))
         };
 
-        let sparse = solve(&mut Glasso::new(plan.sparse), ROUGH_TOLERANCE, None)?;
-        let light = solve(&mut Glasso::new(plan.light), ROUGH_TOLERANCE, Some(&sparse))?;
         let (mut fit, mut scores) = refit(&light, believe(scores_of(&light)?, None))?;
-        let communities =
-            communities::find(self, correlation, n, apart, &sparse.graph(), &scores.z, &counter.inner())?;
+        let related = related::find(correlation, &sizes);
+        let communities = communities::find(
+            self,
+            correlation,
+            n,
+            apart,
+            &sparse.graph(),
+            &scores.z,
+            &related,
+            &counter.inner(),
+        )?;
         counter.step()?;
         for _ in 0..plan.refits {
             (fit, scores) = refit(&fit, believe(scores, Some(&communities)))?;
@@ -177,9 +208,14 @@ impl SbmGlasso {
 
         // Twice the first penalty is more than noise reaches in any pair, so no clear correlation stays unexplained.
         let beliefs = believe(scores, Some(&communities));
-        let mut last = Glasso::with_penalty_matrix(beliefs.final_penalties(plan.floor, 2.0 * plan.sparse));
-        let fit = solve(&mut last, self.tolerance, Some(&fit))?;
-        let penalties = last.weights.unwrap_or_else(Mat::new);
+        let ceiling = 2.0 * plan.sparse;
+        let mut last = Glasso::with_penalty_matrix(beliefs.final_penalties([plan.floor, ceiling], &sizes));
+        let mut fit = solve(&mut last, self.tolerance, Some(&fit))?;
+        let shut_out = |penalties| beliefs.shut_out_reversed(&fit.graph(), penalties, ceiling, &sizes);
+        if last.weights.as_mut().is_some_and(shut_out) {
+            fit = last.solve(correlation, last.lambda, Some(fit.precision()), &counter.inner())?;
+        }
+        let (beliefs, penalties) = (beliefs.unshifted(), last.weights.unwrap_or_else(Mat::new));
         SbmGlassoFit::new(&fit, &deviations, &beliefs, penalties.as_ref(), &communities, plan.sparse, priors)
     }
 
@@ -202,4 +238,10 @@ impl SbmGlasso {
         let refits = if width > 0.5 { 0 } else { 2 };
         Plan { sparse, light: sparse * (1.0 + width) / 2.0, floor: sparse * width.max(LEAST_WIDTH), refits }
     }
+}
+
+/// The glasso that gives the median pair this penalty, and every other pair one in proportion to its standard error.
+fn levelled(lambda: f64, sizes: &PairSizes, p: usize) -> Glasso {
+    let weights = (!sizes.is_even()).then(|| Mat::from_fn(p, p, |a, b| sizes.spread(a.max(b), a.min(b))));
+    Glasso { weights, ..Glasso::new(lambda) }
 }

@@ -2,6 +2,7 @@
 
 mod criteria;
 pub mod rows;
+mod stars;
 mod walk;
 
 use faer::MatRef;
@@ -11,7 +12,7 @@ use linalg_core::internal::{
 use linalg_core::{Error, Observer, Sample, Silent};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::criteria::has_significant_pair;
+pub(crate) use self::criteria::Evidence;
 use self::criteria::{Judge, Scored};
 pub(crate) use self::rows::{bootstrap_rows, is_series};
 use self::walk::Walk;
@@ -32,7 +33,8 @@ pub enum Criterion {
     CrossValidation,
     /// The smallest penalty down to which the mean of `2ξ(1 − ξ)` over pairs stays within a bound, where ξ is
     /// the share of subsamples in which a pair is an edge. The graph is empty unless some correlation is
-    /// significant at 5% after Bonferroni's correction.
+    /// significant at 5% after Bonferroni's correction. If the bound is passed while the graph is nearly
+    /// empty, the path goes on to where the instability has fallen again.
     Stars,
 }
 
@@ -175,10 +177,18 @@ impl GlassoSelection {
             Some(distinct_variables(covariance)).filter(|own| is_uniform && own.len() < covariance.ncols());
         let reduced = distinct.as_ref().map(|variables| select(covariance, variables));
         let scored_on = reduced.as_ref().map_or(covariance, faer::Mat::as_ref);
-        let (judge, resamples) = Judge::new(self, scored_on, n, sample)?;
+        let evidence = match sample {
+            Some(sample) if distinct.is_none() => {
+                Evidence::new(covariance, n, sample.observed().ok().as_ref())
+            }
+            _ => Evidence::new(scored_on, n, None),
+        };
+        let (judge, resamples) = Judge::new(self, scored_on, n, sample, &evidence)?;
         let rough = Glasso { tolerance: self.path_tolerance, ..self.glasso.clone() };
-        let mut walk = Walk::new(&rough, scored_on, sample, distinct.as_deref(), resamples);
         let grid = self.grid(if lambda_max(scored_on) > 0.0 { scored_on } else { covariance });
+        // With no correlation there is nothing to choose, and the resamples might be singular at a penalty of zero.
+        let resamples = if grid.len() > 1 { resamples } else { Vec::new() };
+        let mut walk = Walk::new(&rough, scored_on, sample, distinct.as_deref(), resamples);
         let mut scored: Vec<Scored> = Vec::new();
         // Two penalties at a time keep the threads busy when the folds are few.
         for lambdas in grid.chunks(2) {
@@ -225,13 +235,19 @@ impl GlassoSelection {
                 lambda_max(faer::Mat::from_fn(weights.nrows(), weights.ncols(), ratio).as_ref())
             }
         };
-        if top == 0.0 {
-            return vec![0.0];
+        if is_diagonal(covariance) || top == 0.0 {
+            return vec![top];
         }
         let step = self.min_ratio.ln() / (self.grid_size - 1) as f64;
         let extension = if self.adaptive { (0.01_f64.ln() / step).ceil().min(1000.0) as usize } else { 0 };
         (0..self.grid_size + extension).map(|i| top * (step * i as f64).exp()).collect()
     }
+}
+
+/// Whether every correlation is zero but for rounding.
+pub(crate) fn is_diagonal(s: MatRef<'_, f64>) -> bool {
+    let is_rounding = |a: usize, b: usize| s[(a, b)].abs() <= 1e-12 * s[(a, a)].sqrt() * s[(b, b)].sqrt();
+    (0..s.ncols()).all(|b| (0..b).all(|a| is_rounding(a, b)))
 }
 
 /// The variables that are not perfectly correlated with an earlier one.

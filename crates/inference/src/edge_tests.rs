@@ -4,8 +4,8 @@ pub mod clusters;
 mod gaps;
 pub mod problem;
 pub mod result;
+mod rows;
 pub mod statistics;
-mod tails;
 mod tuning;
 
 use clustering::Partition;
@@ -38,6 +38,7 @@ pub enum Nodes<'a> {
 #[non_exhaustive]
 pub enum Variance {
     /// Symmetric in the two nodes, and counts the noise in a latent graph's averages and noise variances.
+    /// From a sample, it also counts each pair's gaps and tails, and its memory if the rows are a series.
     /// It steps from the two nodes' Dantzig rows, and needs no CLIME column.
     #[default]
     Corrected,
@@ -188,11 +189,13 @@ impl OneStep {
             Variance::Corrected => None,
             Variance::Paper => Some(tuning::solve(self, problem, Program::ClimeColumn, observer)?),
         };
+        let inflation = problem.rows.as_ref().map(|own| own.inflation(&rows.vectors));
         let estimates = match &columns {
-            None => statistics::corrected(problem, &rows.vectors)?,
+            None => statistics::corrected(problem, &rows.vectors, inflation.as_ref().map(|own| &own.pairs))?,
             Some(columns) => statistics::printed(problem, &rows.vectors, &columns.vectors)?,
         };
-        OneStepFit::new(self, problem, estimates, rows, columns.as_ref())
+        let heavy_tails = inflation.and_then(|own| own.shared_tails);
+        OneStepFit::new(self, problem, estimates, rows, columns.as_ref(), heavy_tails)
     }
 }
 

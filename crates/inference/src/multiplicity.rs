@@ -3,8 +3,7 @@
 use std::f64::consts::SQRT_2;
 
 use linalg_core::Error;
-use linalg_core::internal::{check_fraction, require};
-use rayon::prelude::*;
+use linalg_core::internal::{ascending, check_fraction, require, step_up};
 use serde::{Deserialize, Serialize};
 use statrs::function::erf::{erfc, erfc_inv};
 
@@ -43,22 +42,14 @@ impl Procedure {
         for &p in p_values {
             require((0.0..=1.0).contains(&p), "a p-value", "from 0 to 1", p)?;
         }
-        let mut ranked: Vec<(f64, usize)> = p_values.iter().copied().zip(0..).collect();
-        ranked.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let factor = self.factor(tests);
-        let scaled =
-            ranked.iter().enumerate().map(|(below, &(p, at))| ((p * factor(below + 1)).min(1.0), at));
-        let mut adjusted = vec![0.0; p_values.len()];
-        match self {
-            Self::Holm | Self::Bonferroni => scaled.fold(0.0, |bound: f64, (p, at)| {
-                adjusted[at] = bound.max(p);
-                adjusted[at]
-            }),
-            Self::BenjaminiYekutieli | Self::BenjaminiHochberg => scaled.rfold(1.0, |bound: f64, (p, at)| {
-                adjusted[at] = bound.min(p);
-                adjusted[at]
-            }),
-        };
+        if matches!(self, Self::BenjaminiYekutieli | Self::BenjaminiHochberg) {
+            return Ok(step_up(p_values, self.dependence(tests) * tests as f64));
+        }
+        let (factor, mut adjusted, mut bound) = (self.factor(tests), vec![0.0; p_values.len()], 0.0_f64);
+        for (below, (p, at)) in ascending(p_values).into_iter().enumerate() {
+            bound = bound.max((p * factor(below + 1)).min(1.0));
+            adjusted[at] = bound;
+        }
         Ok(adjusted)
     }
 
@@ -76,13 +67,17 @@ impl Procedure {
         critical_z(level / self.factor(tests.max(1))(rejected.max(1)))
     }
 
-    /// What the p-value of each rank, counted from 1, is multiplied by.
-    fn factor(self, tests: usize) -> impl Fn(usize) -> f64 {
-        let count = tests as f64;
-        let dependence = match self {
+    /// The price of holding under any dependence.
+    fn dependence(self, tests: usize) -> f64 {
+        match self {
             Self::BenjaminiYekutieli => (1..=tests).rev().map(|i| (i as f64).recip()).sum(),
             _ => 1.0,
-        };
+        }
+    }
+
+    /// What the p-value of each rank, counted from 1, is multiplied by.
+    fn factor(self, tests: usize) -> impl Fn(usize) -> f64 {
+        let (count, dependence) = (tests as f64, self.dependence(tests));
         move |rank| match self {
             Self::BenjaminiYekutieli | Self::BenjaminiHochberg => dependence * count / rank as f64,
             Self::Holm => count + 1.0 - rank as f64,

@@ -26,6 +26,7 @@ mod product;
 mod prox;
 mod random;
 mod simd;
+mod step_up;
 mod union_find;
 
 pub use convergence::{Convergence, Stop};
@@ -52,10 +53,13 @@ pub mod internal {
     pub use crate::moments::{center_columns, select, select_rows, to_correlation};
     pub use crate::observer::{CancelOnly, Counter, report};
     pub use crate::prepare::column::{select_columns, standard_deviations, values_by_column, values_by_row};
+    pub use crate::prepare::sizes::PairSizes;
+    pub use crate::prepare::worth::{Observed, Worth, correlation_z, takes_fisher};
     pub use crate::product::*;
     pub use crate::prox::*;
     pub use crate::random::*;
     pub use crate::simd::*;
+    pub use crate::step_up::{ascending, step_up};
     pub use crate::union_find::UnionFind;
 
     /// For `#[serde(with = "linalg_core::internal::matrix_rows")]` on a `Mat<f64>`.

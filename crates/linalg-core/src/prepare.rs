@@ -10,3 +10,6 @@ mod ranks;
 mod regress;
 pub mod sample;
 mod serial;
+mod shape;
+pub mod sizes;
+pub mod worth;

@@ -136,8 +136,7 @@ pub fn data(names: &[String], table: &Table, out: &mut dyn Write) -> io::Result<
 }
 
 pub fn tests(document: &Document, tests: &[EdgeTest], out: &mut dyn Write) -> io::Result<()> {
-    let header =
-        "source,target,weight,z,p,adjusted_p,rejected,precision,precision_se,precision_lower,precision_upper";
+    let header = "source,target,weight,z,p,adjusted_p,rejected,precision,precision_se,precision_lower,precision_upper,lower,upper";
     let mut rows = Rows::start(out, header.split(','))?;
     let names = node_cells(document);
     for test in tests {
@@ -148,8 +147,8 @@ pub fn tests(document: &Document, tests: &[EdgeTest], out: &mut dyn Write) -> io
             test.adjusted_p,
         ]);
         rows.cell(truth(test.rejected));
-        rows.numbers([test.precision, test.precision_se, test.precision_lower, test.precision_upper])
-            .end()?;
+        rows.numbers([test.precision, test.precision_se, test.precision_lower, test.precision_upper]);
+        rows.numbers([test.lower, test.upper].map(|end| end.unwrap_or(f64::NAN))).end()?;
     }
     Ok(())
 }

@@ -6,3 +6,4 @@ mod calibration;
 mod clime;
 mod multiplicity;
 mod one_step;
+mod own_variance;

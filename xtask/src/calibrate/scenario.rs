@@ -1,13 +1,13 @@
 //! One row of the calibration: a generator, what spoils its data, and the rates of one replicate.
 
 use anyhow::Result;
-use faer::Mat;
 use inference::internal::fit_both_variances;
 use inference::{Nodes, OneStep, OneStepFit, Partition};
-use linalg_core::internal::{normal_matrix, stream};
-use linalg_core::{EffectiveN, Graph, Preparation, Sample};
-use rand::RngExt;
+use linalg_core::internal::stream;
+use linalg_core::{Graph, Preparation, Sample};
 use simulate::{Discoveries, LatentGraphModel};
+
+use super::flaws::Flaw;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum GraphKind {
@@ -16,23 +16,13 @@ pub enum GraphKind {
     Variables,
 }
 
-/// A departure from independent, complete, Gaussian rows. Each keeps the covariance.
-#[derive(Clone, Copy)]
-pub enum Flaw {
-    /// Multivariate t with this many degrees of freedom.
-    HeavyTails(usize),
-    /// AR(1) rows with this coefficient, and whether the effective n is estimated.
-    Autocorrelation(f64, bool),
-    /// This share of the values is missing, in every so many columns.
-    Gaps(f64, usize),
-}
-
 pub struct Scenario {
     pub label: String,
     pub generator: LatentGraphModel,
     pub n: usize,
     pub graph: GraphKind,
     pub flaw: Option<Flaw>,
+    pub preparation: Preparation,
     /// What the default variance's mean rates must meet.
     pub target: Option<fn(&Rates) -> bool>,
 }
@@ -51,9 +41,9 @@ impl Scenario {
         let mut generator = self.generator.clone();
         generator.seed = seed;
         let truth = generator.sample(self.n)?;
-        let (mut data, mut preparation) = (truth.data().to_owned(), Preparation::covariance());
+        let mut data = truth.data().to_owned();
         if let Some(flaw) = self.flaw {
-            flaw.apply(&mut data, &mut preparation, seed);
+            flaw.apply(&mut data, &mut stream(seed, 1));
         }
         let partition = Partition::from_labels(truth.labels());
         let (nodes, precision) = match self.graph {
@@ -61,42 +51,9 @@ impl Scenario {
             GraphKind::Average => (Nodes::Averages(&partition), truth.average_precision()),
             GraphKind::Variables => (Nodes::Variables, truth.latent_precision()),
         };
-        let sample = Sample::new(data.as_ref()).prepared_by(preparation);
+        let sample = Sample::new(data.as_ref()).prepared_by(self.preparation);
         let [paper, default] = fit_both_variances(&OneStep::default(), &sample, nodes)?;
         Ok([Rates::of(&paper, precision.off_diagonal())?, Rates::of(&default, precision.off_diagonal())?])
-    }
-}
-
-impl Flaw {
-    fn apply(self, data: &mut Mat<f64>, preparation: &mut Preparation, seed: u64) {
-        let (mut rng, (rows, columns)) = (stream(seed, 1), data.shape());
-        match self {
-            Self::HeavyTails(freedom) => {
-                let draws = normal_matrix(&mut rng, freedom, rows);
-                for row in 0..rows {
-                    let chi_squared: f64 = draws.col_as_slice(row).iter().map(|x| x * x).sum();
-                    let scale = ((freedom - 2) as f64 / chi_squared).sqrt();
-                    (0..columns).for_each(|column| data[(row, column)] *= scale);
-                }
-            }
-            Self::Autocorrelation(memory, is_corrected) => {
-                for column in 0..columns {
-                    let values = data.col_as_slice_mut(column);
-                    for row in 1..rows {
-                        values[row] = memory * values[row - 1] + (1.0 - memory * memory).sqrt() * values[row];
-                    }
-                }
-                if is_corrected {
-                    preparation.effective_n = EffectiveN::Auto;
-                }
-            }
-            Self::Gaps(share, every) => {
-                for column in (0..columns).step_by(every) {
-                    let values = data.col_as_slice_mut(column).iter_mut();
-                    values.filter(|_| rng.random_bool(share)).for_each(|value| *value = f64::NAN);
-                }
-            }
-        }
     }
 }
 

@@ -1,8 +1,10 @@
 //! The settings of the calibration, with their targets.
 
+use linalg_core::{CorrelationKind, EffectiveN, Preparation};
 use simulate::{LatentGraphModel, LatentShape};
 
-use super::scenario::{Flaw, GraphKind, Rates, Scenario};
+use super::flaws::Flaw;
+use super::scenario::{GraphKind, Rates, Scenario};
 
 #[derive(Clone, Copy)]
 pub struct Study {
@@ -74,6 +76,7 @@ fn noise() -> Vec<Scenario> {
                 n: 1600,
                 graph: GraphKind::Latent,
                 flaw: None,
+                preparation: Preparation::covariance(),
                 target: Some(if noise / size as f64 <= 0.25 { is_calibrated } else { keeps_level }),
             });
         }
@@ -89,6 +92,7 @@ fn shapes() -> Vec<Scenario> {
             n: 800,
             graph,
             flaw: None,
+            preparation: Preparation::covariance(),
             target: Some(keeps_fdr),
         })
     };
@@ -98,7 +102,15 @@ fn shapes() -> Vec<Scenario> {
 fn observed(label: String, shape: LatentShape, n: usize, p: usize) -> Scenario {
     let mut generator = LatentGraphModel::new(shape, p, p);
     (generator.min_noise, generator.max_noise) = (0.0, 0.0);
-    Scenario { label, generator, n, graph: GraphKind::Variables, flaw: None, target: None }
+    Scenario {
+        label,
+        generator,
+        n,
+        graph: GraphKind::Variables,
+        flaw: None,
+        preparation: Preparation::covariance(),
+        target: None,
+    }
 }
 
 fn variables() -> Vec<Scenario> {
@@ -117,12 +129,23 @@ fn limits() -> Vec<Scenario> {
         ("80% missing in every tenth variable", Flaw::Gaps(0.8, 10)),
         ("t with 10 degrees of freedom", Flaw::HeavyTails(10)),
         ("t with 5 degrees of freedom", Flaw::HeavyTails(5)),
-        ("AR(1) rows, 0.7", Flaw::Autocorrelation(0.7, false)),
-        ("the same with an effective n", Flaw::Autocorrelation(0.7, true)),
+        ("AR(1) rows, 0.7, taken as independent", Flaw::Autocorrelation(0.7)),
     ];
     let band = |label: &str, n, p| observed(label.to_owned(), LatentShape::Band, n, p);
     let mut scenarios: Vec<Scenario> =
         flaws.map(|(label, flaw)| Scenario { flaw: Some(flaw), ..band(label, 400, 40) }).into();
+    let mut series =
+        Scenario { flaw: Some(Flaw::Autocorrelation(0.7)), ..band("the same as a series", 400, 40) };
+    series.preparation.effective_n = EffectiveN::Auto;
+    scenarios.push(series);
+    let ranks = [
+        ("normal scores", CorrelationKind::NormalScores),
+        ("Spearman's ρ", CorrelationKind::Spearman),
+        ("Kendall's τ", CorrelationKind::Kendall),
+    ];
+    scenarios.extend(
+        ranks.map(|(label, kind)| Scenario { preparation: Preparation::new(kind), ..band(label, 400, 40) }),
+    );
     scenarios.push(band("n = 20", 20, 40));
     let mut wide = band("30 neighbours each, p = 100, n = 80", 80, 100);
     wide.generator.bandwidth = 15;

@@ -10,14 +10,14 @@ use crate::text::{count, list, shortened};
 
 impl Clustering<'_> {
     pub(super) fn loadings(&mut self) -> Result<Partition, Error> {
-        let mut loadings = match self.model.k {
-            Some(k) => VariableLoadings::new(k),
-            None => VariableLoadings::for_sample_size(self.n(message!("`k`"))?),
+        let (mut loadings, levelled) = match self.model.k {
+            Some(k) => (VariableLoadings::new(k), None),
+            None => self.evidence().map(|(levelled, n)| (VariableLoadings::for_sample_size(n), levelled))?,
         };
         let signs = self.model.signs.unwrap_or(Signs::Auto);
         (loadings.n, loadings.signs, loadings.seed) =
-            (self.input.n().ok(), signs.of_library(), self.context.seed());
-        let matrix = self.input.matrix()?;
+            (loadings.n.or(self.input.n().ok()), signs.of_library(), self.context.seed());
+        let matrix = levelled.as_ref().map_or(self.input.matrix()?, faer::Mat::as_ref);
         let fit = self.solve("Clustering", |progress| loadings.fit_observed(matrix, progress))?;
 
         let (method, reason) = match fit.model_fits() {

@@ -72,6 +72,11 @@ pub struct EdgeTest {
     pub b: usize,
     #[serde(deserialize_with = "number::one")]
     pub weight: f64,
+    /// The interval of `weight`, which results of release 0.1.0 lack.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lower: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub upper: Option<f64>,
     #[serde(deserialize_with = "number::one")]
     pub z: f64,
     #[serde(deserialize_with = "number::one")]

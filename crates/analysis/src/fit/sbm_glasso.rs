@@ -10,12 +10,10 @@ use crate::context::Context;
 use crate::document::{Document, EdgeField};
 use crate::error::{Error, Named};
 use crate::input::Input;
-use crate::text::{count, list, number, percent};
+use crate::text::{list, number};
 
 /// The square matrices that one fit holds at its peak, the covariance included.
-const MATRICES: f64 = 14.0;
-/// Below this expected share of true edges, the graph is more a sketch than a finding.
-const DOUBTFUL: f64 = 0.5;
+const MATRICES: f64 = 16.0;
 /// With fewer variables, only very clear groups outweigh the doubt.
 const FEW_VARIABLES: usize = 12;
 
@@ -29,7 +27,7 @@ fn fit(method: Method, model: &Fit, input: &Input<'_>, context: &Context<'_>) ->
 
     let (dependence, progress) =
         (input.dependence()?, context.progress("Fitting the graph and its communities"));
-    let solve = || options.fit_observed(dependence.matrix(), dependence.n(), &progress);
+    let solve = || options.fit_dependence(dependence, &progress);
     let fit = context.timed("solve", solve).named(input.names())?;
     let mut document = input.start_document("fit", method.name());
     describe(&mut document, &options, &fit);
@@ -42,19 +40,19 @@ fn fit(method: Method, model: &Fit, input: &Input<'_>, context: &Context<'_>) ->
 fn refit(tuning: &Value) -> serde_json::Result<Refit> {
     let (options, learnt) = <(SbmGlasso, Learnt)>::deserialize(tuning)?;
     Ok(Box::new(move |dependence| {
-        let again = options.refit_learnt(&learnt, dependence.matrix(), dependence.n())?;
+        let again = options.refit_learnt(&learnt, dependence)?;
         Ok((again.graph(), again.partition().clone()))
     }))
 }
 
 /// Puts a fit into a result, with what was chosen and how sure it is.
 pub fn describe(document: &mut Document, options: &SbmGlasso, fit: &SbmGlassoFit) {
-    let (k, probabilities) = (fit.partition().k(), fit.edge_probabilities());
+    let k = fit.partition().k();
     document.set("lambda", fit.lambda());
     document.set("k", k);
     document.set("tolerance", options.tolerance);
     document.set("max-iterations", options.max_iterations);
-    document.set_precision(fit.precision()).put(EdgeField::Probability, probabilities.to_vec());
+    document.set_precision(fit.precision()).put(EdgeField::Probability, fit.edge_probabilities().to_vec());
     document.set_convergence(fit.convergence());
     document.set_communities(fit.partition());
     document.membership = fit.membership().to_vec();
@@ -81,22 +79,7 @@ pub fn describe(document: &mut Document, options: &SbmGlasso, fit: &SbmGlassoFit
         document.warn("unsupported-communities", message);
     }
 
-    if !probabilities.is_empty() {
-        let expected = probabilities.iter().sum::<f64>() / probabilities.len() as f64;
-        let sure = count(probabilities.iter().filter(|&&probability| probability >= 0.9).count(), "edge");
-        let share = percent(expected);
-        document.say(
-            "Certainty",
-            format!("{sure} with a probability of 0.9 or more; {share} of all expected true"),
-        );
-        if expected < DOUBTFUL {
-            let message = message!(
-                "the rows are too few to tell which pairs carry the dependence, and most edges only stand \
-                 in for it; go by each edge's probability, or test them with `covgraph infer`"
-            );
-            document.warn("uncertain-edges", message);
-        }
-    }
+    super::certainty::describe(document, fit);
     if let Some(&first) = fit.unrelated().first() {
         let names = list(fit.unrelated().iter().map(|&variable| &document.variables[variable]), 5);
         let group = fit.partition().labels()[first];

@@ -45,7 +45,10 @@ pub(super) fn add(args: &Infer, graph: GraphKind, fit: &OneStepFit, document: &m
         }
     }
     about_repairs(graph, fit, document);
-    about_tails(fit, document);
+    if args.variance == Variance::Paper {
+        about_tails(fit, document);
+    }
+    about_intervals(fit, document);
     about_power(fit, document);
 }
 
@@ -66,6 +69,20 @@ fn about_power(fit: &OneStepFit, document: &mut Document) {
             what
         );
         document.warn("low-power", message);
+    }
+}
+
+/// With so few rows, the regressions that the estimates rest on are shrunk by more than their noise.
+fn about_intervals(fit: &OneStepFit, document: &mut Document) {
+    let nodes = fit.diagonal().len();
+    if let Some(n) = document.n.filter(|&n| n < nodes as f64) {
+        let message = format!(
+            "with {} and n = {}, strong weights are pulled towards zero, and their intervals can miss the truth \
+             one time in three; the p-values hold",
+            count(nodes, "node"),
+            number(n)
+        );
+        document.warn("narrow-intervals", message);
     }
 }
 
@@ -97,15 +114,13 @@ fn penalty(penalties: &Penalties) -> String {
     format!("{how}; median {}", number(penalties.median()))
 }
 
-/// A precision entry has the opposite sign to its edge, so it is shown negated.
 fn surest(confidence: f64, fit: &OneStepFit, document: &mut Document) {
     let edges = fit.tests().iter().filter(|test| test.rejected);
     let Some(test) = edges.max_by(|a, b| a.z.abs().total_cmp(&b.z.abs())) else { return };
     let [a, b] = [test.a, test.b].map(|node| shortened(&document.node_names()[node], 20).into_owned());
-    let [value, lower, upper] =
-        [test.precision, test.precision_upper, test.precision_lower].map(|x| number(-x));
+    let [value, lower, upper] = [test.weight, test.lower, test.upper].map(number);
     let level = (1e6 * confidence).round() / 1e4;
-    document.say("Surest", format!("{a} – {b}: −Θ = {value}, {level}% interval {lower} to {upper}"));
+    document.say("Surest", format!("{a} – {b}: {value}, {level}% interval {lower} to {upper}"));
 }
 
 fn quoted(names: &[String], indices: impl IntoIterator<Item = usize>) -> String {

@@ -14,7 +14,7 @@ pub(super) struct Account {
     /// How the file was read.
     pub reading: Vec<Message>,
     /// How it was prepared.
-    pub steps: Vec<String>,
+    pub steps: Vec<Message>,
     pub warnings: Vec<(&'static str, Message)>,
     /// The options that were given and change the result.
     pub settings: Vec<(String, Value)>,
@@ -47,9 +47,10 @@ impl Account {
             return Ok(());
         }
         let dropped = self.dropped.iter().map(|column| format!("'{}' ({})", column.name, column.reason));
-        let remedy = match self.dropped.is_empty() {
-            true => message!("check `separator`, `variables-in` and `include`"),
-            false => message!("left out were {}", list(dropped, 6)),
+        let remedy = match self.warnings.iter().find(|(code, _)| *code == "word-answers") {
+            Some((_, words)) => words.clone(),
+            None if self.dropped.is_empty() => message!("check `separator`, `variables-in` and `include`"),
+            None => message!("left out were {}", list(dropped, 6)),
         };
         let (found, reading) = (count(found, "usable variable"), Message::joined(&self.reading));
         Err(data.refuse(message!(
@@ -66,10 +67,10 @@ impl Account {
         if let Some(most) = most {
             self.set("top-variance", most);
             if most < spreads.len() {
-                self.steps.push(format!(
-                    "the {most} of {} with the largest variance",
-                    count(spreads.len(), "variable")
-                ));
+                self.steps.push(
+                    format!("the {most} of {} with the largest variance", count(spreads.len(), "variable"))
+                        .into(),
+                );
             }
             positions.sort_by(|&a, &b| spreads[b].total_cmp(&spreads[a]));
             positions.truncate(most);

@@ -11,6 +11,7 @@ use crate::{Data, Error, Message};
 
 /// The confounds of these `rows` of the data. A text column becomes one column for each category.
 pub(super) fn of_rows(
+    option: &str,
     table: &Data,
     data: &Data,
     rows: &[usize],
@@ -75,8 +76,8 @@ pub(super) fn of_rows(
         let message = format!("the confounds lack {}, each taken as its column's mean", count(gaps, "value"));
         account.warn("missing-confounds", message);
     }
-    account.steps.push(format!("regressed out {}", list(&names, 4)));
-    account.set("confounds", names);
+    account.steps.push(message!("regressed out {}", list(&names, 4)));
+    account.set(option, names);
     Ok(Mat::from_fn(rows.len(), columns.len(), |row, column| columns[column][row]))
 }
 

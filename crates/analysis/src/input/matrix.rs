@@ -8,6 +8,7 @@ use linalg_core::internal::select;
 use linalg_core::{CorrelationKind, EffectiveN};
 
 use super::account::Account;
+use super::options::Transform;
 use super::part::{Unusable, about_dropped};
 use super::{Defaults, Input, InputKind};
 use crate::context::Context;
@@ -63,7 +64,7 @@ pub(super) fn load<'a>(
             InputKind::Covariance => "covariances as given",
             _ => "correlations as given",
         }
-        .to_owned(),
+        .into(),
     );
     account.record_corrections(&preparation);
     account.settings.extend(args.n.map(|n| ("n".to_owned(), n.into())));
@@ -97,6 +98,14 @@ fn refuse_other_options(
     let options = [
         ("confounds", data.confounds.is_some()),
         ("exclude-rows", !args.exclude_rows.is_empty()),
+        ("subject", args.subject.is_some()),
+        ("adjust-for", !args.adjust_for.is_empty()),
+        ("answers", !args.answers.is_empty()),
+        (
+            "transform",
+            args.transform.is_some_and(|given| !matches!(given, Transform::Auto | Transform::None)),
+        ),
+        ("drop-repeated-rows", args.drop_repeated_rows),
         ("effective-n=auto", args.effective_n == Some(EffectiveN::Auto)),
         ("top-variance", args.top_variance.is_some() && kind != InputKind::Covariance),
         ("remove-components", args.remove_components.is_some() && kind.is_test_results()),

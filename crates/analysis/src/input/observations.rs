@@ -6,7 +6,8 @@ use linalg_core::{CorrelationKind, Diagnostics, EffectiveN, Preparation};
 
 use super::account::Account;
 use super::part::{Part, Unusable};
-use super::{Defaults, Input, InputKind, confounds, sample_of, warnings};
+use super::roles::Roles;
+use super::{Defaults, Input, InputKind, codes, repeats, sample_of, totals, transform, warnings};
 use crate::context::Context;
 use crate::document::InputRecord;
 use crate::error::Named;
@@ -30,12 +31,23 @@ pub(super) fn load<'a>(
     let mut part = Part::whole(data, args, &mut account)?;
     let rows_read = part.rows.len();
     let mut preparation = args.preparation(defaults);
-    part.choose(args, preparation.missing, &mut account)?;
-    let confounds = data
-        .confounds
-        .as_ref()
-        .map(|table| confounds::of_rows(table, data, &part.rows, &mut account, context));
-    let confounds = confounds.transpose()?;
+    let roles = Roles::assign(data, args, &mut part, &mut account)?;
+    part.clean(args, &mut account)?;
+    repeats::check(&mut part, args.drop_repeated_rows, &mut account);
+    codes::point_out(&part, &mut account);
+    if args.keep_totals {
+        account.set("keep-totals", true);
+    } else {
+        totals::leave_out(&mut part, &mut account);
+    }
+    let transformed = transform::apply(&mut part, args.transform, &mut account)?;
+    part.narrow(args, preparation.missing, &mut account)?;
+    roles.subjects.iter().for_each(|subjects| subjects.gather(&mut part, &mut account));
+    let mut confounds = roles.confounds(data, &transformed.confounds, &part.rows, &mut account, context)?;
+    let (rows_used, gaps) = (part.rows.len(), warnings::Gaps::of(&part));
+    if let Some(subjects) = &roles.subjects {
+        subjects.remove(&mut part, &mut confounds, &mut account)?;
+    }
 
     let diagnostics = loop {
         account.require_two_variables(data, part.names.len())?;
@@ -44,32 +56,57 @@ pub(super) fn load<'a>(
         if diagnostics.constant().is_empty() {
             break diagnostics;
         }
-        let why = if confounds.is_some() { Unusable::Explained } else { Unusable::Constant };
+        let why = match (&confounds, &roles.subjects) {
+            (Some(_), _) => Unusable::Explained,
+            (None, Some(_)) => Unusable::BetweenSubjects,
+            (None, None) => Unusable::Constant,
+        };
         part.drop_columns(|column| diagnostics.constant().binary_search(&column).is_ok(), why, &mut account);
     };
-    let is_open = args.correlation.is_none() && preparation.correlation == CorrelationKind::Pearson;
+    // After a transform, ranks would put every column's zeros in the order of their rows' depths.
+    let is_open = args.correlation.is_none()
+        && preparation.correlation == CorrelationKind::Pearson
+        && !transformed.is_applied;
     let mut reason = "";
     if defaults.resists_outliers && is_open && !args.no_standardize && diagnostics.has_heavy_tails() {
         (preparation.correlation, preparation.standardize) = (CorrelationKind::NormalScores, true);
         reason = ", as the data have heavy tails";
     }
-    account.steps.insert(0, measure_name(&preparation) + reason);
+    account.steps.insert(0, (measure_name(&preparation) + reason).into());
+    let is_series = args.effective_n.is_none() && defaults.allows_for_series && diagnostics.rows_are_serial();
+    if is_series {
+        preparation.effective_n = EffectiveN::Auto;
+    }
     account.record_corrections(&preparation);
+    if args.effective_n == Some(EffectiveN::Rows) {
+        account.set("effective-n", "rows");
+    }
     if preparation.effective_n == EffectiveN::Auto {
-        // Settled once, so that no fold or resample estimates it again.
-        preparation.effective_n = EffectiveN::Given(diagnostics.effective_n());
+        preparation.effective_n = EffectiveN::Estimated(diagnostics.effective_n());
     }
     let n = sample_of(&part.values, confounds.as_ref(), preparation).n().named(&part.names)?;
-    let by_rows = Preparation::default();
-    if matches!(preparation.effective_n, EffectiveN::Given(_))
+    if is_series {
+        let remedy = message!("`effective-n=rows` forbids it");
+        account.steps.push(message!(
+            "an effective n of {} on average, as the rows are a series ({})",
+            number(n),
+            remedy
+        ));
+    } else if preparation.effective_n != EffectiveN::Rows
         && (args.effective_n.is_some()
-            || n + 0.5 < sample_of(&part.values, confounds.as_ref(), by_rows).n()?)
+            || n + 0.5 < sample_of(&part.values, confounds.as_ref(), Preparation::default()).n()?)
     {
-        account.steps.push(format!("an effective n of {}", number(n)));
+        account.steps.push(message!("an effective n of {}", number(n)));
     }
-    let has_gaps = warnings::about_gaps(&part, n, &preparation, &mut account);
+    gaps.iter().for_each(|gaps| gaps.point_out(n, &preparation, &mut account));
     warnings::about_values(&diagnostics, &part, &preparation, &mut account);
-    account.rows = Some(InputRecord { rows_read, rows_used: part.rows.len() });
+    if diagnostics.rows_are_dependent()
+        && args.effective_n.is_none()
+        && defaults.effective_n == EffectiveN::Rows
+    {
+        warnings::about_series(&diagnostics, &mut account);
+    }
+    account.rows = Some(InputRecord { rows_read, rows_used });
 
     let is_transformed =
         matches!(preparation.correlation, CorrelationKind::Kendall | CorrelationKind::Skeptic);
@@ -81,7 +118,7 @@ pub(super) fn load<'a>(
         confounds,
         preparation,
         n: Some(n),
-        may_need_repair: !defaults.is_pairwise && (has_gaps || is_transformed),
+        may_need_repair: !defaults.is_pairwise && (gaps.is_some() || is_transformed),
         dependence: OnceLock::new(),
         account,
     })

@@ -20,8 +20,20 @@ options! {
         n: Option<f64> { value: "N", heading: READING, range: SAMPLE_SIZE },
         /// Leave out these observations: numbers from 1 such as 18,20-25, row names, or @FILE
         exclude_rows: Vec<String> { value: "ROWS", heading: SELECTING },
+        /// Keep only the first of rows that are the same
+        drop_repeated_rows: bool { heading: SELECTING, is_rare: true },
+        /// Keep a column that is the sum or the mean of others
+        keep_totals: bool { heading: SELECTING, is_rare: true },
         /// Keep the N variables of largest variance
         top_variance: Option<usize> { value: "N", heading: SELECTING, range: SEVERAL },
+        /// The answers that are words, from lowest to highest, such as Never,Seldom,Often
+        answers: Vec<String> { value: "WORDS", heading: PREPARING },
+        /// For counts and shares [default: auto]
+        transform: Option<Transform> { value: "HOW", heading: PREPARING },
+        /// The column that says whose each row is; the network is then that within persons
+        subject: Option<String> { value: "COLUMN", heading: PREPARING },
+        /// Regress out these columns of the table; text columns are categories
+        adjust_for: Vec<String> { value: "COLUMNS", heading: PREPARING },
         /// How dependence is measured [default: the analysis chooses, and says which]
         correlation: Option<CorrelationKind> { value: "KIND", heading: PREPARING },
         /// Use the covariance, so that units matter, in place of the correlation
@@ -32,8 +44,9 @@ options! {
         missing_by: Option<MissingValues> { value: "HOW", heading: PREPARING },
         /// Remove the N leading principal components
         remove_components: Option<usize> { value: "N", heading: PREPARING },
-        /// How many independent rows the data are worth; auto estimates it from their autocorrelation
-        effective_n: Option<EffectiveN> { value: "N|auto", heading: PREPARING, range: SAMPLE_SIZE },
+        /// How many independent rows the data are worth; auto estimates it from their autocorrelation, and rows
+        /// takes them all [default: auto if they are plainly a series]
+        effective_n: Option<EffectiveN> { value: "N|auto|rows", heading: PREPARING, range: SAMPLE_SIZE },
     }
 }
 
@@ -53,6 +66,22 @@ choices! {
     }
 }
 
+choices! {
+    /// What is done to counts and shares.
+    pub enum Transform {
+        /// clr for shares and for counts of unequal depth, and otherwise none
+        Auto = "auto",
+        /// Nothing
+        None = "none",
+        /// The logarithm
+        Log = "log",
+        /// The logarithm of counts per million
+        LogCpm = "log-cpm",
+        /// Centred log-ratios
+        Clr = "clr",
+    }
+}
+
 impl InputKind {
     pub(crate) fn is_test_results(self) -> bool {
         matches!(self, Self::Z | Self::PValues)
@@ -68,6 +97,8 @@ pub(crate) struct Defaults {
     pub standardize: bool,
     pub center: bool,
     pub effective_n: EffectiveN,
+    /// Whether the effective n is estimated when the rows are plainly a series.
+    pub allows_for_series: bool,
     /// Whether the analysis works pair by pair: it takes z-scores and p-values, and makes no p × p matrix of data.
     pub is_pairwise: bool,
 }
@@ -79,6 +110,7 @@ impl Defaults {
         standardize: true,
         center: true,
         effective_n: EffectiveN::Rows,
+        allows_for_series: true,
         is_pairwise: false,
     };
     pub const COVARIANCE: Self = Self { resists_outliers: false, standardize: false, ..Self::CORRELATION };

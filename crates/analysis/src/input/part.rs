@@ -7,6 +7,7 @@ use linalg_core::MissingValues;
 use linalg_core::internal::{
     select_columns, select_rows, standard_deviations, values_by_column, values_by_row,
 };
+use table_io::Categories;
 
 use super::account::Account;
 use crate::document::Dropped;
@@ -51,12 +52,13 @@ impl<'a> Part<'a> {
         Mat::as_ref(&self.values)
     }
 
-    pub fn choose(
-        &mut self,
-        args: &InputOptions,
-        missing: MissingValues,
-        account: &mut Account,
-    ) -> Result<(), Error> {
+    /// An error about the data.
+    pub fn refuse(&self, message: Message) -> Error {
+        self.data.refuse(message)
+    }
+
+    /// Leaves out the rows that were excluded, and the rows and columns that say nothing.
+    pub fn clean(&mut self, args: &InputOptions, account: &mut Account) -> Result<(), Error> {
         let excluded = self.excluded_rows(args)?;
         if excluded.contains(&true) {
             let numbers: Vec<usize> =
@@ -70,12 +72,30 @@ impl<'a> Part<'a> {
         self.drop_columns(|column| present[column] == 0, Unusable::Empty, account);
         let present = values_by_column(self.numbers());
         self.drop_columns(|column| present[column] < FEWEST_ROWS, Unusable::Sparse, account);
-        let mut spreads = standard_deviations(self.numbers());
+        let spreads = standard_deviations(self.numbers());
         self.drop_columns(|column| spreads[column] <= 0.0, Unusable::Constant, account);
-        spreads.retain(|&spread| spread > 0.0);
-        self.keep_columns(&account.most_variable(&spreads, args.top_variance));
         account.require_two_variables(self.data, self.names.len())?;
+        self.keep_rows_with(MissingValues::Pairs, account)
+    }
 
+    /// Keeps the variables of largest variance, and the rows with enough of them.
+    pub fn narrow(
+        &mut self,
+        args: &InputOptions,
+        missing: MissingValues,
+        account: &mut Account,
+    ) -> Result<(), Error> {
+        if args.top_variance.is_some() {
+            self.keep_columns(
+                &account.most_variable(&standard_deviations(self.numbers()), args.top_variance),
+            );
+        }
+        account.require_two_variables(self.data, self.names.len())?;
+        self.keep_rows_with(missing, account)?;
+        self.require_rows("row", Message::default())
+    }
+
+    fn keep_rows_with(&mut self, missing: MissingValues, account: &mut Account) -> Result<(), Error> {
         let present = values_by_row(self.numbers());
         let empty = present.iter().filter(|&&values| values == 0).count();
         if empty > 0 {
@@ -88,7 +108,7 @@ impl<'a> Part<'a> {
                 "complete row",
                 message!("; give `missing-by=pairs`, or leave out the variables with most gaps"),
             )?;
-            account.steps.push("complete rows only".to_owned());
+            account.steps.push("complete rows only".into());
             account.set("missing-by", "rows");
         }
         Ok(())
@@ -123,15 +143,44 @@ impl<'a> Part<'a> {
         )))
     }
 
-    fn keep_rows(&mut self, is_kept: impl Fn(usize) -> bool) {
+    pub fn keep_rows(&mut self, is_kept: impl Fn(usize) -> bool) {
         let kept: Vec<usize> = (0..self.rows.len()).filter(|&row| is_kept(row)).collect();
         if kept.len() < self.rows.len() {
-            self.values = Cow::Owned(select_rows(self.numbers(), &kept));
-            self.rows = kept.iter().map(|&row| self.rows[row]).collect();
+            self.take_rows(&kept);
         }
     }
 
-    fn keep_columns(&mut self, kept: &[usize]) {
+    pub fn take_rows(&mut self, taken: &[usize]) {
+        self.values = Cow::Owned(select_rows(self.numbers(), taken));
+        self.rows = taken.iter().map(|&row| self.rows[row]).collect();
+    }
+
+    /// Values of the rows in use, spread over all that were read.
+    pub fn by_row_read(&self, values: &[f64]) -> Vec<f64> {
+        let mut all = vec![f64::NAN; self.data.values.nrows()];
+        self.rows.iter().zip(values).for_each(|(&row, &value)| all[row] = value);
+        all
+    }
+
+    /// Adds text columns that have become numbers, in about their places. All rows must still be in use.
+    pub fn insert_columns(&mut self, added: Vec<(&Categories, Vec<f64>)>) {
+        if added.is_empty() {
+            return;
+        }
+        let numbers = self.names.iter().enumerate().map(|(at, name)| (name, self.values.col_as_slice(at)));
+        let mut columns: Vec<(&String, &[f64])> = numbers.collect();
+        for (text, values) in &added {
+            let is_absent = |other: &&Categories| columns.iter().all(|(name, _)| **name != other.name);
+            let earlier = self.data.categories.iter().filter(|other| other.position < text.position);
+            let skipped = earlier.filter(is_absent).count() + usize::from(self.row_names.is_some());
+            columns.insert(text.position.saturating_sub(skipped).min(columns.len()), (&text.name, values));
+        }
+        let values = Mat::from_fn(self.rows.len(), columns.len(), |row, at| columns[at].1[row]);
+        (self.names, self.values) =
+            (columns.iter().map(|(name, _)| (*name).clone()).collect(), Cow::Owned(values));
+    }
+
+    pub fn keep_columns(&mut self, kept: &[usize]) {
         if kept.len() < self.names.len() {
             self.values = Cow::Owned(select_columns(self.numbers(), kept));
             self.names = kept.iter().map(|&column| std::mem::take(&mut self.names[column])).collect();
@@ -183,6 +232,7 @@ pub(super) enum Unusable {
     Sparse,
     Constant,
     Explained,
+    BetweenSubjects,
 }
 
 pub(super) fn about_dropped<'a>(
@@ -194,6 +244,7 @@ pub(super) fn about_dropped<'a>(
         Unusable::Empty => ("empty-column", "empty", "no values"),
         Unusable::Sparse => ("empty-column", "too few values", "fewer than 3 values"),
         Unusable::Constant => ("constant-column", "constant", "constant"),
+        Unusable::BetweenSubjects => ("constant-column", "constant", "constant within each subject"),
         Unusable::Explained => {
             ("constant-column", "constant", "constant once the confounds are regressed out")
         }

@@ -4,36 +4,44 @@ use linalg_core::internal::values_by_column;
 use linalg_core::{CorrelationKind, Dependence, Diagnostics, EffectiveN, Outlier, Preparation};
 
 use super::account::Account;
+use super::column::tally;
 use super::options::InputKind;
 use super::part::{Part, SHOWN};
 use crate::text::{count, list, number, percent};
 use crate::{Document, Message};
 
-/// Returns whether there are any.
-pub(super) fn about_gaps(part: &Part<'_>, n: f64, preparation: &Preparation, account: &mut Account) -> bool {
-    let present = values_by_column(part.numbers());
-    let rows = part.rows.len();
-    let gaps = rows * present.len() - present.iter().sum::<usize>();
-    let Some(worst) = (0..present.len()).min_by_key(|&column| present[column]).filter(|_| gaps > 0) else {
-        return false;
-    };
-    let size = if preparation.effective_n == EffectiveN::Rows {
-        format!(", on average n = {:.1}", n)
-    } else {
-        String::new()
-    };
-    let message = message!(
-        "{} ({}), most in '{}' ({}): each pair uses the rows that it shares{}; `missing-by=rows` uses \
-         complete rows only",
-        count(gaps, "missing value"),
-        percent(gaps as f64 / (rows * present.len()) as f64),
-        part.names[worst],
-        rows - present[worst],
-        size
-    );
-    account.warn("missing-values", message);
-    account.set("missing-by", "pairs");
-    true
+/// The missing values of a table.
+pub(super) struct Gaps {
+    total: usize,
+    share: f64,
+    /// The column with most, and their number.
+    worst: (String, usize),
+}
+
+impl Gaps {
+    pub fn of(part: &Part<'_>) -> Option<Self> {
+        let (present, rows) = (values_by_column(part.numbers()), part.rows.len());
+        let total = rows * present.len() - present.iter().sum::<usize>();
+        let worst = (0..present.len()).min_by_key(|&column| present[column]).filter(|_| total > 0)?;
+        let share = total as f64 / (rows * present.len()) as f64;
+        Some(Self { total, share, worst: (part.names[worst].clone(), rows - present[worst]) })
+    }
+
+    pub fn point_out(&self, n: f64, preparation: &Preparation, account: &mut Account) {
+        let is_by_rows = preparation.effective_n == EffectiveN::Rows;
+        let size = if is_by_rows { format!(", on average n = {n:.1}") } else { String::new() };
+        let message = message!(
+            "{} ({}), most in '{}' ({}): each pair uses the rows that it shares{}; `missing-by=rows` uses \
+             complete rows only",
+            count(self.total, "missing value"),
+            percent(self.share),
+            self.worst.0,
+            self.worst.1,
+            size
+        );
+        account.warn("missing-values", message);
+        account.set("missing-by", "pairs");
+    }
 }
 
 pub(super) fn about_values(
@@ -65,16 +73,17 @@ pub(super) fn about_values(
     }
     about_wild_rows(diagnostics.wild_rows(), part, account);
     about_outliers(diagnostics.outliers(), part, preparation, account);
-    if diagnostics.rows_are_dependent() && preparation.effective_n == EffectiveN::Rows {
-        let message = message!(
-            "the rows are autocorrelated ({} from one to the next) and worth about {} independent ones, so \
-             edges look surer than they are; for a time series give `effective-n=auto`, and for rows sorted \
-             by group give the groups as `confounds`",
-            number(diagnostics.autocorrelation()),
-            format!("{:.0}", diagnostics.effective_n())
-        );
-        account.warn("autocorrelated-rows", message);
-    }
+}
+
+pub(super) fn about_series(diagnostics: &Diagnostics, account: &mut Account) {
+    let message = message!(
+        "the rows are autocorrelated ({} from one to the next) and worth about {} independent ones, which is \
+         allowed for; if they are not a series but sorted by group, give the groups with `adjust-for` or \
+         `subject`, or give `effective-n=rows`",
+        number(diagnostics.autocorrelation()),
+        format!("{:.0}", diagnostics.effective_n())
+    );
+    account.warn("autocorrelated-rows", message);
 }
 
 fn row_name(part: &Part<'_>, row: usize) -> String {
@@ -89,9 +98,8 @@ fn row_name(part: &Part<'_>, row: usize) -> String {
 
 fn about_wild_rows(rows: &[usize], part: &Part<'_>, account: &mut Account) {
     let Some(&first) = rows.first() else { return };
-    let mut values: Vec<f64> =
-        part.values.row(first).iter().copied().filter(|value| !value.is_nan()).collect();
-    let code = commonest(&mut values).filter(|&(_, times)| times > 1 && 4 * times >= values.len());
+    let values: Vec<f64> = part.values.row(first).iter().copied().filter(|value| !value.is_nan()).collect();
+    let code = commonest(&values).filter(|&(_, times)| times > 1 && 4 * times >= values.len());
     let declare = code.map_or(Message::default(), |(value, _)| {
         message!(", or declare it missing with `missing={}`", value)
     });
@@ -112,7 +120,8 @@ fn about_wild_rows(rows: &[usize], part: &Part<'_>, account: &mut Account) {
 }
 
 fn about_outliers(outliers: &[Outlier], part: &Part<'_>, preparation: &Preparation, account: &mut Account) {
-    let Some(first) = outliers.first() else { return };
+    let is_said = account.warnings.iter().any(|(code, _)| *code == "missing-code");
+    let Some(first) = outliers.first().filter(|_| !is_said) else { return };
     let place = |outlier: &Outlier| {
         format!("data row {} of '{}'", row_name(part, outlier.row), part.names[outlier.variable])
     };
@@ -123,9 +132,9 @@ fn about_outliers(outliers: &[Outlier], part: &Part<'_>, preparation: &Preparati
             && digits.bytes().all(|digit| b"789".contains(&digit))
             && (value < 0.0 || digits.starts_with("99"))
     };
-    let mut codes: Vec<f64> =
+    let codes: Vec<f64> =
         outliers.iter().map(|outlier| outlier.value).filter(|&value| is_code(value)).collect();
-    if let Some((code, times)) = commonest(&mut codes).filter(|&(_, times)| 4 * times >= outliers.len()) {
+    if let Some((code, times)) = commonest(&codes).filter(|&(_, times)| 4 * times >= outliers.len()) {
         let example = outliers.iter().find(|outlier| outlier.value.total_cmp(&code).is_eq()).unwrap_or(first);
         let message = message!(
             "{} occurs {} far from the other values, as in {}; if it means missing, give `missing={}`",
@@ -148,9 +157,8 @@ fn about_outliers(outliers: &[Outlier], part: &Part<'_>, preparation: &Preparati
 }
 
 /// The most frequent value, and how often it occurs.
-fn commonest(values: &mut [f64]) -> Option<(f64, usize)> {
-    values.sort_by(f64::total_cmp);
-    values.chunk_by(|a, b| a >= b).map(|run| (run[0], run.len())).max_by_key(|&(_, times)| times)
+fn commonest(values: &[f64]) -> Option<(f64, usize)> {
+    tally(values.iter().copied()).into_iter().max_by_key(|&(_, times)| times)
 }
 
 pub(super) fn about_repair(
@@ -188,7 +196,8 @@ impl Account {
     /// Records the corrections that data and matrices have in common.
     pub(super) fn record_corrections(&mut self, preparation: &Preparation) {
         if preparation.remove_components > 0 {
-            self.steps.push(format!("removed {}", count(preparation.remove_components, "leading component")));
+            self.steps
+                .push(message!("removed {}", count(preparation.remove_components, "leading component")));
             self.set("remove-components", preparation.remove_components);
         }
         match preparation.effective_n {

@@ -153,10 +153,14 @@ impl Setting for String {
 }
 
 impl Setting for EffectiveN {
-    const KIND: Kind = Kind::NumberOr("auto");
+    const KIND: Kind = Kind::NumberOr("auto or rows");
 
     fn parse(value: &Value) -> Option<Self> {
-        if value == "auto" { Some(Self::Auto) } else { f64::parse(value).map(Self::Given) }
+        match value.as_str() {
+            Some("auto") => Some(Self::Auto),
+            Some("rows") => Some(Self::Rows),
+            _ => f64::parse(value).map(Self::Given),
+        }
     }
 
     fn number(&self) -> Option<f64> {

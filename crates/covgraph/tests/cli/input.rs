@@ -135,13 +135,15 @@ fn a_wild_row_is_pointed_at_and_connects_nothing_by_default() {
         assert_eq!((&result["n"], &result["settings"]["correlation"]), (&79.into(), &"pearson".into()));
         assert!(edge_pairs(&result).len() <= 3 && warning(&result, "wild-row").is_none());
     }
-    // Asked for by name, Pearson's correlation is kept, and the row then joins most of the 66 pairs.
-    assert!(edge_pairs(&ebic(&["--correlation", "pearson"])).len() > 33);
+    // Asked for by name, Pearson's correlation is kept, and the row then joins most of the 66 pairs at a given
+    // penalty. But one row is no evidence, so no penalty is chosen that shows them.
+    assert!(edge_pairs(&hard("one-bad-row", &["--correlation", "pearson", "--lambda", "0.3"])).len() > 33);
+    assert_eq!(edge_pairs(&ebic(&["--correlation", "pearson"])), []);
 }
 
 #[test]
 fn dependent_rows_are_pointed_out_and_can_be_corrected() {
-    assert_warns(&hard("autocorrelated", &[]), "autocorrelated-rows", &["--effective-n auto"]);
+    assert_warns(&hard("autocorrelated", &[]), "autocorrelated-rows", &["allowed for", "--effective-n rows"]);
     let result = hard("autocorrelated", &["--effective-n", "auto"]);
     // The 190 correlations of this file have a mean square of 1 / 24.2, as those of 25 independent rows do.
     assert!((result["n"].as_f64().unwrap() / 25.0 - 1.0).abs() < 0.2, "{}", result["n"]);

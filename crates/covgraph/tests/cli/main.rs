@@ -16,6 +16,7 @@ mod harness;
 mod infer;
 mod input;
 mod limits;
+mod misleading;
 mod names;
 mod output;
 mod report;

@@ -6,7 +6,7 @@ use linalg_core::{Dependence, Error, Observer, Progress, Sample};
 use rayon::prelude::*;
 
 use crate::internal::sample_folds;
-use crate::selection::{has_significant_pair, is_series};
+use crate::selection::{Evidence, is_diagonal, is_series};
 use crate::{Glasso, GlassoFit, PathPoint, lambda_max};
 
 /// The tolerance of the fits on the folds, which only need to rank the penalties.
@@ -32,8 +32,12 @@ pub fn splits(sample: &Sample<'_>, n: f64, count: usize, seed: u64) -> Result<Ve
 /// significant correlation gets that one alone: its folds are too alike to rule noise out.
 pub fn spaced(sample: &Sample<'_>, dependence: &Dependence, count: u8) -> Vec<f64> {
     let (s, n) = (dependence.matrix(), dependence.n());
-    let top = lambda_max(s);
-    if is_series(sample, n) && !has_significant_pair(s, n) {
+    // A fold's own correlations are not zero, and may be singular: this penalty gives it no edges either.
+    let top =
+        if is_diagonal(s) { (0..s.ncols()).fold(0.0, |most, a| s[(a, a)].max(most)) } else { lambda_max(s) };
+    if is_diagonal(s)
+        || is_series(sample, n) && !Evidence::new(s, n, dependence.observed()).has_significant_pair
+    {
         return vec![top];
     }
     (0..count).map(|step| top / GRID_SPAN.powf(f64::from(step) / f64::from(count - 1))).collect()

@@ -6,8 +6,9 @@ use linalg_core::internal::select;
 use linalg_core::{Error, Graph, Observer};
 
 use super::factor_model::FactorModel;
+use super::related::Related;
 use super::search::Count;
-use super::{SbmGlasso, factors, modular, planted, related};
+use super::{SbmGlasso, factors, modular, planted};
 
 /// Real communities have groups within them, which always explain a little more. The modules are kept unless the
 /// planted partition has this many times their evidence.
@@ -92,6 +93,7 @@ impl Communities {
 
 /// `sparse` is the first fit's graph, and `scores` are the z-scores of all pairs. If the number of communities is
 /// given, only the variables in `apart` count as unrelated.
+#[expect(clippy::too_many_arguments)]
 pub(super) fn find(
     options: &SbmGlasso,
     correlation: MatRef<'_, f64>,
@@ -99,11 +101,11 @@ pub(super) fn find(
     apart: &[usize],
     sparse: &Graph,
     scores: &Mat<f64>,
+    related: &Related,
     observer: &dyn Observer,
 ) -> Result<Communities, Error> {
     let p = correlation.ncols();
     let all: Vec<usize> = (0..p).collect();
-    let related = related::find(correlation, n);
     let others: Vec<usize> = (0..p).filter(|a| !apart.contains(a)).collect();
     let variables = if options.k.is_some() { &others } else { &related.variables };
     let is_noise = related.variables.is_empty();

@@ -16,6 +16,8 @@ pub struct SbmGlassoFit {
     precision: Precision,
     edge_probabilities: Vec<f64>,
     edge_penalties: Vec<f64>,
+    #[serde(default)]
+    faint_share: f64,
     partition: Partition,
     membership: Vec<f64>,
     unrelated: Vec<usize>,
@@ -63,6 +65,7 @@ impl SbmGlassoFit {
             precision: Precision::new(diagonal, entries.map_weights(|e| e.weight / scale(e.a, e.b)))?,
             edge_probabilities: entries.edges().map(|e| beliefs.probability(e.a, e.b, -e.weight)).collect(),
             edge_penalties: entries.edges().map(|e| penalties[(e.b, e.a)] * scale(e.a, e.b)).collect(),
+            faint_share: beliefs.faint_share(),
             partition: communities.partition.clone(),
             membership: communities.membership.clone(),
             unrelated: communities.unrelated.clone(),
@@ -87,6 +90,12 @@ impl SbmGlassoFit {
     /// depend on each other directly, with that sign.
     pub fn edge_probabilities(&self) -> &[f64] {
         &self.edge_probabilities
+    }
+
+    /// The share of all effects that is expected among the pairs whose own probability is under 0.9. Where it is
+    /// large, the data cannot tell weak effects from none, and the probabilities rest on the model's guess.
+    pub fn faint_share(&self) -> f64 {
+        self.faint_share
     }
 
     /// For each edge, its penalty in the last fit: `(Θ⁻¹ − S)_ab` is this, with the sign of `Θ_ab`.

@@ -1,7 +1,7 @@
 //! What the data say about each pair, with the shrinkage of a fit undone.
 
 use faer::{Mat, MatRef};
-use linalg_core::internal::{SymmetricEigen, mirror_lower, multiply};
+use linalg_core::internal::{PairSizes, SymmetricEigen, mirror_lower, multiply};
 use linalg_core::{Error, Precision};
 
 /// A z-score for every pair, positive for a positive partial correlation.
@@ -9,17 +9,22 @@ use linalg_core::{Error, Precision};
 /// The graphical lasso's residual `Θ⁻¹ − S` is added back to Θ in the amount that leaves each entry's error
 /// independent of what the penalty did to it, as in approximate message passing. Since the pairs without an edge
 /// count as known, this is less noisy than inverting `S`, and it exists when `S` is singular.
-pub(super) struct Scores {
+pub(super) struct Scores<'a> {
     pub z: Mat<f64>,
-    /// Shrinking the score of `(a, b)` by one takes a penalty of `units[a] * units[b]`.
-    pub units: Vec<f64>,
+    units: Vec<f64>,
+    sizes: &'a PairSizes,
     /// The directions of the largest and of the smallest variance.
     pub extremes: [Vec<f64>; 2],
 }
 
-impl Scores {
-    pub fn new(correlation: MatRef<'_, f64>, precision: &Precision, n: f64) -> Result<Self, Error> {
-        let p = correlation.ncols();
+impl<'a> Scores<'a> {
+    /// `sizes` are those of the partial correlations.
+    pub fn new(
+        correlation: MatRef<'_, f64>,
+        precision: &Precision,
+        sizes: &'a PairSizes,
+    ) -> Result<Self, Error> {
+        let (p, n) = (correlation.ncols(), sizes.typical());
         let roots: Vec<f64> = precision.diagonal().iter().map(|x| x.sqrt()).collect();
         // On the scale where Θ has a unit diagonal, all pairs are about equally noisy.
         let mut z = precision.partial_correlations().map_weights(|edge| -edge.weight).to_dense();
@@ -32,9 +37,14 @@ impl Scores {
         let scaled = Mat::from_fn(p, p, |a, b| correlation[(a, b)] * roots[a] * roots[b]);
         let mut residual = sandwich(vectors.transpose(), scaled);
         for j in 0..p {
+            residual.col_as_slice_mut(j).iter_mut().for_each(|entry| *entry = -*entry);
+            residual[(j, j)] += 1.0 / response.eigenvalues[j];
+        }
+        let kept: Vec<f64> =
+            (0..p).map(|j| response.share_of_noise(residual.col_as_slice(j), j, n)).collect();
+        for j in 0..p {
             for (i, entry) in residual.col_as_slice_mut(j).iter_mut().enumerate() {
-                let fitted = if i == j { 1.0 / response.eigenvalues[j] } else { 0.0 };
-                *entry = response.tamed(fitted - *entry, i, j, n);
+                *entry = response.tamed(*entry, [i, j], if i == j { 1.0 } else { kept[i] * kept[j] }, n);
             }
         }
         let residual = sandwich(vectors, residual);
@@ -43,14 +53,22 @@ impl Scores {
         for b in 0..p {
             for a in b..p {
                 let gain = gains[a] * gains[b];
-                z[(a, b)] =
-                    if a == b { 0.0 } else { -n.sqrt() * (z[(a, b)] * gain + residual[(a, b)] / gain) };
+                z[(a, b)] = if a == b {
+                    0.0
+                } else {
+                    -sizes.of(a, b).sqrt() * (z[(a, b)] * gain + residual[(a, b)] / gain)
+                };
             }
         }
         mirror_lower(z.as_mut());
         let units = gains.iter().zip(&roots).map(|(gain, root)| gain / (root * n.powf(0.25))).collect();
         let extremes = [0, p - 1].map(|at| vectors.col(at).iter().copied().collect());
-        Ok(Self { z, units, extremes })
+        Ok(Self { z, units, sizes, extremes })
+    }
+
+    /// The penalty that shrinks a pair's score by one.
+    pub fn unit(&self, a: usize, b: usize) -> f64 {
+        self.units[a] * self.units[b] * self.sizes.spread(a, b)
     }
 }
 
@@ -82,17 +100,31 @@ impl Response {
         self.eigenvalues.iter().map(|x| with(x) / self.eigenvalues.len() as f64).collect()
     }
 
+    /// The standard deviation that the residual of a pair of directions should have.
+    fn deviation(&self, i: usize, j: usize, n: f64) -> f64 {
+        (self.prior / (self.prior * self.eigenvalues[i] * self.eigenvalues[j] + 1.0) / n).sqrt()
+    }
+
+    /// How much of a direction's residuals with the others counts as the noise that is expected. It is small for
+    /// the sum of a strong block, whose chance correlations the penalty leaves unexplained. The ratio of variances
+    /// is squared, since what is left of them would move all pairs between two blocks at once.
+    fn share_of_noise(&self, residuals: &[f64], j: usize, n: f64) -> f64 {
+        let others = residuals.iter().enumerate().filter(|&(i, _)| i != j);
+        let squares: f64 = others.map(|(i, residual)| (residual / self.deviation(i, j, n)).powi(2)).sum();
+        ((residuals.len() as f64 - 1.0) / squares).min(1.0).powi(2)
+    }
+
     /// A residual far beyond noise, as a common factor leaves one, is an error in that very direction.
     /// Its excess takes a Newton step, and not the average step, which would spread it over all pairs.
-    fn tamed(&self, residual: f64, i: usize, j: usize, n: f64) -> f64 {
+    fn tamed(&self, residual: f64, [i, j]: [usize; 2], kept: f64, n: f64) -> f64 {
         let flatness = self.eigenvalues[i] * self.eigenvalues[j];
         let newton = flatness * self.information;
         // Θ's eigenvectors follow the noise, so on the diagonal noise reaches as far as a random matrix's eigenvalues.
         // It is cut short only beyond that; a step that is too short is lengthened sooner.
         let spectrum = (self.eigenvalues.len() as f64).sqrt() * if newton < 1.0 { 2.0 } else { 0.5 };
-        let deviation = (self.prior / (self.prior * flatness + 1.0) / n).sqrt();
-        let limit = deviation * if i == j { spectrum } else { 3.0 };
-        let noise = residual.clamp(-limit, limit);
+        let limit = self.deviation(i, j, n) * if i == j { spectrum } else { 3.0 };
+        let kept = if newton < 1.0 { kept } else { 1.0 };
+        let noise = (kept * residual).clamp(-limit, limit);
         noise + (residual - noise) * newton
     }
 

@@ -1,12 +1,12 @@
 //! Scores each penalty of a path, and picks one.
 
 use faer::MatRef;
-use linalg_core::internal::{Fold, stream};
+use linalg_core::internal::{Fold, Observed, PairSizes, stream, to_correlation};
 use linalg_core::{Error, Sample};
 use rayon::prelude::*;
-use statrs::function::beta::beta_reg;
 
 use super::rows::{is_series, sample_folds, subsample_rows};
+use super::stars;
 use super::walk::Tried;
 use super::{Criterion, GlassoSelection, PathPoint};
 
@@ -20,7 +20,8 @@ pub struct Judge<'a> {
     options: &'a GlassoSelection,
     n: f64,
     p: f64,
-    /// StARS finds noise stable, and the folds of a series are too alike to rule it out.
+    /// StARS finds noise stable, and the folds of a series are too alike to rule it out. Where pairs differ in
+    /// their variance, every criterion takes the noisiest for edges.
     is_noise: bool,
 }
 
@@ -31,6 +32,7 @@ impl<'a> Judge<'a> {
         covariance: MatRef<'_, f64>,
         n: f64,
         sample: Option<&Sample<'_>>,
+        evidence: &Evidence,
     ) -> Result<(Self, Vec<Fold>), Error> {
         let resamples = match (options.criterion, sample) {
             (Criterion::Ebic, _) => Vec::new(),
@@ -50,7 +52,7 @@ impl<'a> Judge<'a> {
             Criterion::CrossValidation => sample.is_some_and(|sample| is_series(sample, n)),
             Criterion::Stars => true,
         };
-        let is_noise = needs_evidence && !has_significant_pair(covariance, n);
+        let is_noise = (needs_evidence || !evidence.is_even) && !evidence.has_significant_pair;
         Ok((Self { options, n, p: covariance.ncols() as f64, is_noise }, resamples))
     }
 
@@ -86,7 +88,7 @@ impl<'a> Judge<'a> {
         // The extended BIC can rise over the first edges and fall again, so it is followed further.
         let margin = match self.options.criterion {
             _ if self.is_noise => return true,
-            Criterion::Stars => return self.stable_count(path) < path.len(),
+            Criterion::Stars => return self.stars(path).is_settled,
             Criterion::Ebic => 3.0,
             Criterion::CrossValidation => 1.3,
         };
@@ -97,14 +99,15 @@ impl<'a> Judge<'a> {
     pub fn choose(&self, path: &[Scored]) -> usize {
         match self.options.criterion {
             _ if self.is_noise => 0,
-            Criterion::Stars => self.stable_count(path).saturating_sub(1),
+            Criterion::Stars => self.stars(path).chosen,
             Criterion::CrossValidation if !path.iter().any(|scored| scored.beats_empty) => 0,
             Criterion::Ebic | Criterion::CrossValidation => least(path),
         }
     }
 
-    fn stable_count(&self, path: &[Scored]) -> usize {
-        path.iter().take_while(|scored| scored.point.score <= self.options.max_instability).count()
+    fn stars(&self, path: &[Scored]) -> stars::Choice {
+        let points: Vec<PathPoint> = path.iter().map(|scored| scored.point).collect();
+        stars::choose(&points, self.options.max_instability, self.p as usize, self.n)
     }
 }
 
@@ -112,11 +115,21 @@ fn least(path: &[Scored]) -> usize {
     (0..path.len()).min_by(|&a, &b| path[a].point.score.total_cmp(&path[b].point.score)).unwrap_or(0)
 }
 
-/// Whether the largest correlation is significant at 5% among all pairs.
-pub fn has_significant_pair(s: MatRef<'_, f64>, n: f64) -> bool {
-    let p = s.ncols();
-    let pairs = (0..p).flat_map(|b| (0..b).map(move |a| (a, b)));
-    let square =
-        pairs.fold(0.0_f64, |most, (a, b)| most.max(s[(a, b)] / s[(a, a)] * (s[(a, b)] / s[(b, b)])));
-    n > 2.0 && beta_reg(0.5 * (n - 2.0), 0.5, (1.0 - square).max(0.0)) * (p * (p - 1) / 2) as f64 <= 0.05
+/// What the correlations show before any fit.
+pub struct Evidence {
+    /// Whether all pairs have the same variance.
+    is_even: bool,
+    /// Whether some correlation is significant at 5% among all pairs.
+    pub has_significant_pair: bool,
+}
+
+impl Evidence {
+    pub fn new(covariance: MatRef<'_, f64>, n: f64, observed: Option<&Observed>) -> Self {
+        let (p, mut correlation) = (covariance.ncols(), covariance.to_owned());
+        let is_scaled = to_correlation(&mut correlation).is_ok();
+        let sizes = PairSizes::new(correlation.as_ref(), n, observed);
+        let least = (0..p).map(|a| sizes.least_p_value(correlation.as_ref(), a)).fold(1.0, f64::min);
+        let pairs = (p * p.saturating_sub(1) / 2).max(1) as f64;
+        Self { is_even: sizes.is_even(), has_significant_pair: is_scaled && least * pairs <= 0.05 }
+    }
 }

@@ -1,10 +1,11 @@
 //! Correlations as a source of pairs, with or without their leading component.
 
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_3, FRAC_PI_6};
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_6};
 
 use faer::{Mat, MatMut, MatRef};
 use linalg_core::internal::{
-    BlockEigen, Operator, check_at_least, check_covariance, dot, multiply_into, require, select_columns,
+    BlockEigen, Operator, Worth, check_at_least, check_covariance, correlation_z, dot, multiply_into,
+    require, select_columns, takes_fisher,
 };
 use linalg_core::{CorrelationKind, Error, MissingValues, Sample, kendall_tau};
 
@@ -19,6 +20,8 @@ pub(super) struct Correlations<'a> {
     kind: CorrelationKind,
     n: f64,
     gaps: Option<Gaps>,
+    /// Unless all pairs are worth `n` Gaussian rows.
+    worth: Option<Worth>,
     removed: Option<Component>,
 }
 
@@ -45,7 +48,8 @@ impl<'a> Correlations<'a> {
         preparation.standardize |= preparation.remove_components == 0;
         let (sample, kind) = (sample.prepared_by(preparation), preparation.correlation);
         let n = checked_size(sample.n()?)?;
-        let gaps = Gaps::of(sample.data(), n).filter(|_| preparation.missing != MissingValues::Rows);
+        let gaps = Gaps::of(sample.data()).filter(|_| preparation.missing != MissingValues::Rows);
+        let worth = Some(sample.observed()?.worth()).filter(|worth| !worth.is_even());
         let mut columns = sample.scores()?;
         for j in 0..columns.ncols() {
             let column = columns.col_as_slice_mut(j);
@@ -58,7 +62,7 @@ impl<'a> Correlations<'a> {
                 Source::Table { columns, is_centered: preparation.center || kind != CorrelationKind::Pearson }
             }
         };
-        Ok(Self { source, kind, n, gaps, removed: None })
+        Ok(Self { source, kind, n, gaps, worth, removed: None })
     }
 
     pub(super) fn of_matrix(matrix: MatRef<'a, f64>, n: f64) -> Result<Self, Error> {
@@ -68,7 +72,7 @@ impl<'a> Correlations<'a> {
             (x * scales[a] * scales[b]).abs() <= 1.0 + ROUNDING
         })?;
         let (source, kind) = (Source::Given(matrix, scales), CorrelationKind::Pearson);
-        Ok(Self { source, kind, n: checked_size(n)?, gaps: None, removed: None })
+        Ok(Self { source, kind, n: checked_size(n)?, gaps: None, worth: None, removed: None })
     }
 
     /// Whether removing a component leaves a degree of freedom, and shifts every correlation by less than its
@@ -94,6 +98,11 @@ impl<'a> Correlations<'a> {
         self.n -= 1.0;
         Ok(share)
     }
+
+    /// Whether one Fisher's transform serves all pairs, so that the correlations themselves can be thresholded.
+    fn is_even(&self) -> bool {
+        self.worth.is_none() && takes_fisher(self.n)
+    }
 }
 
 fn checked_size(n: f64) -> Result<f64, Error> {
@@ -116,16 +125,11 @@ impl Pairs for Correlations<'_> {
     }
 
     fn standardization(&self) -> Standardization {
-        // Between unrelated variables `sin(πτ / 2)` is π/3 times as spread as Pearson's correlation.
-        let spread = if self.kind == CorrelationKind::Kendall { FRAC_PI_3 } else { 1.0 };
-        Standardization {
-            fisher: self.gaps.is_none(),
-            gain: (self.n - 3.0).sqrt() / spread,
-            one_sided: false,
-        }
+        let gain = if self.is_even() { (self.n - 3.0).sqrt() } else { 1.0 };
+        Standardization { fisher: self.is_even(), gain, one_sided: false }
     }
 
-    fn fill(&self, rows: &[usize], out: &mut Mat<f64>) {
+    fn fill(&self, rows: &[usize], out: &mut Mat<f64>) -> Option<Mat<f64>> {
         match (&self.source, &self.gaps) {
             (Source::Table { columns, is_centered }, Some(gaps)) => {
                 gaps.correlate(columns, *is_centered, rows, out);
@@ -143,23 +147,38 @@ impl Pairs for Correlations<'_> {
             }
             (Source::Whole(matrix), _) => fill_with(rows, out, |a, b| matrix[(b, a)]),
         }
-        for (j, &a) in rows.iter().enumerate() {
-            let row = out.col_as_slice_mut(j);
-            if let Some(Component { loadings, scales }) = &self.removed {
+        if self.kind == CorrelationKind::Skeptic {
+            let values = out.col_iter_mut().take(rows.len()).flat_map(|column| column.iter_mut());
+            values.for_each(|r| *r = 2.0 * (FRAC_PI_6 * *r).sin());
+        }
+        let sizes = self.worth.as_ref().map(|worth| worth.sizes(rows, out.subcols(0, rows.len())));
+        if let Some(Component { loadings, scales }) = &self.removed {
+            for (j, &a) in rows.iter().enumerate() {
                 let (own_loading, own_scale) = (loadings[a], scales[a]);
-                for (r, (loading, scale)) in row.iter_mut().zip(loadings.iter().zip(scales)) {
+                for (r, (loading, scale)) in
+                    out.col_as_slice_mut(j).iter_mut().zip(loadings.iter().zip(scales))
+                {
                     *r = (*r - own_loading * loading) * own_scale * scale;
                 }
             }
-            if let Some(gaps) = &self.gaps {
-                gaps.equalize(a, row);
+        }
+        if self.is_even() {
+            return None;
+        }
+        let correlations = out.subcols(0, rows.len()).to_owned();
+        let is_gaussian = self.worth.as_ref().is_none_or(Worth::is_gaussian);
+        let spent = f64::from(self.removed.is_some());
+        for j in 0..rows.len() {
+            let sizes = sizes.as_ref().map(|sizes| sizes.col_as_slice(j));
+            for (b, r) in out.col_as_slice_mut(j).iter_mut().enumerate() {
+                *r = correlation_z(*r, sizes.map_or(self.n, |sizes| sizes[b] - spent), is_gaussian);
             }
         }
+        Some(correlations)
     }
 
-    fn weight(&self, a: usize, b: usize, value: f64) -> f64 {
-        let r = self.gaps.as_ref().map_or(value.clamp(-1.0, 1.0), |gaps| gaps.correlation(a, b, value));
-        if self.kind == CorrelationKind::Skeptic { 2.0 * (FRAC_PI_6 * r).sin() } else { r }
+    fn weight(&self, value: f64) -> f64 {
+        value.clamp(-1.0, 1.0)
     }
 }
 

@@ -1,35 +1,21 @@
-//! Correlations of a table with missing values. Each pair is measured on the rows that it shares, and tested
-//! with their number: under one sample size for all, a mostly empty column would be tied to every other.
+//! Correlations of a table with missing values. Each pair is measured on the rows that it shares.
 
 use faer::{Mat, MatRef};
-use linalg_core::internal::{multiply, select_columns, values_by_row};
+use linalg_core::internal::{multiply, select_columns};
 
 use super::bits::{BitColumns, shared};
-use super::pairs::{TILE, fisher_transform};
+use super::pairs::TILE;
 
 pub(super) struct Gaps {
     rows: usize,
     present: BitColumns,
-    /// For each number of shared rows, the precision of Fisher's transform relative to that at the sample size.
-    gains: Vec<f64>,
 }
 
 impl Gaps {
-    /// `n`, above 3, is what the mean number of shared rows is worth. There are none if no value is missing.
-    pub(super) fn of(data: MatRef<'_, f64>, n: f64) -> Option<Self> {
-        let (rows, p) = data.shape();
-        let counts = values_by_row(data);
-        if counts.iter().all(|&count| count == p) {
-            return None;
-        }
-        let pairs = |count: usize| count as f64 * (count as f64 - 1.0);
-        let mean_shared = counts.into_iter().map(pairs).sum::<f64>() / pairs(p);
-        let gain = |count: usize| match count {
-            0..=3 => 0.0,
-            _ => ((n * count as f64 / mean_shared - 3.0).max(0.0) / (n - 3.0)).sqrt(),
-        };
-        let present = BitColumns::new(data, |value| !value.is_nan());
-        Some(Self { rows, present, gains: (0..=rows).map(gain).collect() })
+    /// There are none if no value is missing.
+    pub(super) fn of(data: MatRef<'_, f64>) -> Option<Self> {
+        let present = || BitColumns::new(data, |value| !value.is_nan());
+        (!data.is_all_finite()).then(|| Self { rows: data.nrows(), present: present() })
     }
 
     pub(super) fn is_present(&self, row: usize, column: usize) -> bool {
@@ -38,11 +24,8 @@ impl Gaps {
 
     /// The share of its rows that a column has.
     pub(super) fn coverage(&self, column: usize) -> f64 {
-        self.shared_rows(column, column) as f64 / self.rows as f64
-    }
-
-    fn shared_rows(&self, a: usize, b: usize) -> usize {
-        shared(self.present.column(a), self.present.column(b)) as usize
+        let present = self.present.column(column);
+        f64::from(shared(present, present)) / self.rows as f64
     }
 
     /// Writes Pearson's correlations of the chosen columns of a standardised table, whose gaps hold zero.
@@ -75,17 +58,5 @@ impl Gaps {
             Mat::from_fn(self.rows, columns.len(), |i, j| f64::from(self.is_present(i, columns[j])));
         let squares = Mat::from_fn(self.rows, columns.len(), |i, j| values[(i, j)] * values[(i, j)]);
         [present, values, squares]
-    }
-
-    /// Turns a variable's correlations into Fisher's transforms that all have the same null variance.
-    pub(super) fn equalize(&self, a: usize, row: &mut [f64]) {
-        for (b, r) in row.iter_mut().enumerate() {
-            *r = self.gains[self.shared_rows(a, b)] * fisher_transform(*r);
-        }
-    }
-
-    /// Undoes [`equalize`](Self::equalize) for a value that is not zero.
-    pub(super) fn correlation(&self, a: usize, b: usize, value: f64) -> f64 {
-        (value / self.gains[self.shared_rows(a, b)]).tanh()
     }
 }

@@ -18,10 +18,10 @@ use super::threshold::{Network, threshold};
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub enum Measure<'a> {
-    /// Fisher's transform of a table's correlations. With gaps, each pair has its own rows and sample size.
+    /// A table's correlations, each with its own variance: that of its shared rows, its tails and its memory.
     /// Kendall's τ alone is computed as a whole p × p matrix.
     Sample(Sample<'a>),
-    /// Fisher's transform of a correlation or covariance matrix, which may be indefinite, of so many rows.
+    /// A correlation or covariance matrix, which may be indefinite, of so many independent Gaussian rows.
     Correlation(MatRef<'a, f64>, f64),
     /// Scores that are standard normal for unrelated pairs. Either sign is an association.
     Z(MatRef<'a, f64>),

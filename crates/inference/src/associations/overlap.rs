@@ -94,7 +94,7 @@ impl Pairs for Overlaps {
         Standardization { fisher: false, gain: 1.0, one_sided: true }
     }
 
-    fn fill(&self, rows: &[usize], out: &mut Mat<f64>) {
+    fn fill(&self, rows: &[usize], out: &mut Mat<f64>) -> Option<Mat<f64>> {
         let p = self.variables();
         // The empty table, with which the cache starts, has z = 0.
         let mut cache = vec![([0; 4], 0.0); 1 << CACHE_BITS.min(p.ilog2() + 4)];
@@ -111,6 +111,7 @@ impl Pairs for Overlaps {
                 *z = cache[slot].1;
             }
         }
+        None
     }
 
     fn order(&self) -> Vec<usize> {

@@ -33,7 +33,7 @@ impl Standardization {
 
 /// A correlation of ±1, or past it by rounding, gets a large finite value.
 #[inline(always)]
-pub(super) fn fisher_transform(r: f64) -> f64 {
+fn fisher_transform(r: f64) -> f64 {
     let size = r.abs().min(1.0 - f64::EPSILON);
     (0.5 * ((1.0 + size) / (1.0 - size)).ln()).copysign(r)
 }
@@ -44,11 +44,12 @@ pub(super) trait Pairs: Sync {
 
     fn standardization(&self) -> Standardization;
 
-    /// Writes the given rows to the first columns of `out`.
-    fn fill(&self, rows: &[usize], out: &mut Mat<f64>);
+    /// Writes the given rows to the first columns of `out`. If those are z-scores that each pair has worked out in
+    /// its own way, returns the values behind them.
+    fn fill(&self, rows: &[usize], out: &mut Mat<f64>) -> Option<Mat<f64>>;
 
     /// The weight of an edge that has this value.
-    fn weight(&self, _a: usize, _b: usize, value: f64) -> f64 {
+    fn weight(&self, value: f64) -> f64 {
         value
     }
 
@@ -102,8 +103,9 @@ impl Pairs for Statistics<'_> {
         Standardization { fisher: false, gain: 1.0, one_sided: self.one_sided }
     }
 
-    fn fill(&self, rows: &[usize], out: &mut Mat<f64>) {
+    fn fill(&self, rows: &[usize], out: &mut Mat<f64>) -> Option<Mat<f64>> {
         fill_with(rows, out, |a, b| if a == b { 0.0 } else { (self.to_z)(self.matrix[(b, a)]) });
+        None
     }
 }
 

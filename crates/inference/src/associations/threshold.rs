@@ -35,10 +35,13 @@ pub(super) fn threshold(
     let held = AtomicUsize::new(0);
     let counter = Counter::new(observer, "blocks of variables", p.div_ceil(ROWS_PER_TASK));
     let fit_block = |values: &mut Mat<f64>, block: &[usize]| {
-        pairs.fill(block, values);
+        let behind = pairs.fill(block, values);
         let fit_row = |(j, &own): (usize, &usize)| {
             let prior = fitter.fit(values.col_as_slice(j), own);
-            Row { own, prior, later: cutoffs.candidates(own, prior, values.col_as_slice(j)) }
+            let later = cutoffs.candidates(own, prior, values.col_as_slice(j));
+            let of_later =
+                |all: &Mat<f64>| later.iter().map(|&(other, _)| all[(other as usize, j)]).collect();
+            Row { own, prior, behind: behind.as_ref().map_or_else(Vec::new, of_later), later }
         };
         let rows: Vec<Row> = block.iter().enumerate().map(fit_row).collect();
         let found: usize = rows.iter().map(|row| row.later.len()).sum();
@@ -58,15 +61,17 @@ pub(super) fn threshold(
     rows.sort_by_key(|row| row.own);
 
     let priors = rows.iter().map(|row| row.prior).collect();
-    let mut edges = Vec::with_capacity(held.into_inner());
-    for Row { own, later, .. } in rows {
-        let agreed = later.into_iter().filter(|&(other, value)| cutoffs.admits(other as usize, value));
-        edges.extend(agreed.map(|(other, value)| (own as u32, other, value)));
+    let held = held.into_inner();
+    let (mut edges, mut z) = (Vec::with_capacity(held), Vec::with_capacity(held));
+    for Row { own, later, behind, .. } in rows {
+        for (at, (other, value)) in later.into_iter().enumerate() {
+            if cutoffs.admits(other as usize, value) {
+                edges.push((own as u32, other, pairs.weight(behind.get(at).copied().unwrap_or(value))));
+                z.push(value);
+            }
+        }
     }
-    let weigh = |(a, b, value): &mut (u32, u32, f64)| {
-        standardization.z(std::mem::replace(value, pairs.weight(*a as usize, *b as usize, *value)))
-    };
-    let z = edges.par_iter_mut().map(weigh).collect();
+    z.par_iter_mut().for_each(|value| *value = standardization.z(*value));
     Ok(Network { graph: Graph::from_packed(p, edges), z, priors, one_sided: standardization.one_sided })
 }
 
@@ -75,6 +80,8 @@ struct Row {
     prior: LaplacePrior,
     /// The later variables that may be neighbours, and their values.
     later: Vec<(u32, f64)>,
+    /// The values behind those, unless they are the same.
+    behind: Vec<f64>,
 }
 
 /// The thresholds found so far, on the scale of the measured values.

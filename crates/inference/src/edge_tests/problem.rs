@@ -9,6 +9,7 @@ use linalg_core::{CorrelationKind, Error, MissingValues, Sample};
 
 use super::clusters::ClusterMoments;
 use super::gaps::Gaps;
+use super::rows::Rows;
 use super::{Nodes, OneStep};
 
 /// What the eigenvalues of an indefinite matrix are raised to, as in the authors' program; times the
@@ -24,10 +25,13 @@ pub(super) struct Problem {
     /// Ĉ or Ŝ, divided by `scales` on both sides.
     pub matrix: SimplexMatrix,
     pub scales: Vec<f64>,
+    /// What the mean pair is worth.
     pub n: f64,
+    /// The same before the memory of a series, which the default variance counts pair by pair.
+    pub nominal_n: f64,
     pub gaps: Option<Gaps>,
-    /// The scaled nodes' rows, if there were data.
-    pub rows: Option<Mat<f64>>,
+    /// If there were data.
+    pub rows: Option<Rows>,
     pub moments: Option<ClusterMoments>,
     pub is_latent: bool,
     /// The smallest eigenvalue of the scaled matrix, if that had to be repaired.
@@ -63,7 +67,8 @@ impl Problem {
     }
 
     pub fn of_sample(options: &OneStep, sample: &Sample<'_>, nodes: Nodes<'_>) -> Result<Self, Error> {
-        let scores = sample.scores()?;
+        let (scores, observed) = (sample.scores()?, sample.observed()?);
+        let nominal_n = observed.nominal_n();
         let (preparation, is_complete) = (sample.preparation(), sample.data().is_all_finite());
         let scores_suffice = preparation.correlation == CorrelationKind::Pearson && is_complete;
         let mut problem = match nodes {
@@ -76,8 +81,13 @@ impl Problem {
                 let (matrix, n) = (dependence.matrix(), dependence.n());
                 let mut problem = Self::of_matrix(options, matrix, n, nodes)?;
                 if !is_complete && preparation.missing == MissingValues::Pairs {
-                    problem.gaps =
-                        Some(Gaps::new(sample.data(), matrix, n, problem.moments.as_ref(), &problem.scales));
+                    problem.gaps = Some(Gaps::new(
+                        sample.data(),
+                        matrix,
+                        nominal_n,
+                        problem.moments.as_ref(),
+                        &problem.scales,
+                    ));
                 }
                 problem
             }
@@ -95,7 +105,8 @@ impl Problem {
         for (node, scale) in problem.scales.iter().enumerate() {
             rows.col_as_slice_mut(node).iter_mut().for_each(|value| *value /= scale);
         }
-        problem.rows = Some(rows);
+        problem.rows = Some(Rows { nodes: rows, observed, are_variables: problem.moments.is_none() });
+        problem.nominal_n = nominal_n;
         Ok(problem)
     }
 
@@ -143,6 +154,7 @@ impl Problem {
             matrix,
             scales,
             n,
+            nominal_n: n,
             gaps: None,
             rows: None,
             moments,

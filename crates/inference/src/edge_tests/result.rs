@@ -4,11 +4,11 @@ use linalg_core::internal::check_fraction;
 use linalg_core::{Convergence, Error, Graph};
 use serde::{Deserialize, Serialize};
 
+use super::OneStep;
 use super::clusters::ClusterMoments;
 use super::problem::Problem;
 use super::statistics::Estimates;
 use super::tuning::Solutions;
-use super::{OneStep, tails};
 use crate::Procedure;
 use crate::internal::{critical_z, two_sided_p};
 
@@ -22,6 +22,12 @@ pub struct EdgeTest {
     pub b: usize,
     /// The partial correlation, `−Θ_ab / sqrt(Θ_aa Θ_bb)`, kept within ±1.
     pub weight: f64,
+    /// The lower end of the confidence interval of `weight`.
+    #[serde(default = "least_weight")]
+    pub lower: f64,
+    /// The upper end.
+    #[serde(default = "greatest_weight")]
+    pub upper: f64,
     /// The estimate over its standard error, with the sign of `weight`.
     pub z: f64,
     /// The two-sided p-value.
@@ -38,6 +44,23 @@ pub struct EdgeTest {
     pub precision_lower: f64,
     /// The upper end.
     pub precision_upper: f64,
+}
+
+fn least_weight() -> f64 {
+    -1.0
+}
+
+fn greatest_weight() -> f64 {
+    1.0
+}
+
+/// Fisher's interval of a partial correlation, with the rows that its test is worth. `error` is the standard error
+/// of `Θ_ab` over `sqrt(Θ_aa Θ_bb)`. The interval holds zero whenever the test does not rule that out.
+fn interval(weight: f64, error: f64, reach: f64) -> [f64; 2] {
+    let centre = weight.clamp(f64::EPSILON - 1.0, 1.0 - f64::EPSILON).atanh();
+    let half = reach * error / weight.hypot(1.0);
+    let (lower, upper) = ((centre - half).tanh().min(weight), (centre + half).tanh().max(weight));
+    if weight.abs() > reach * error { [lower, upper] } else { [lower.min(0.0), upper.max(0.0)] }
 }
 
 /// How the penalties came about.
@@ -114,6 +137,7 @@ impl OneStepFit {
         estimates: Estimates,
         rows: &Solutions,
         columns: Option<&Solutions>,
+        heavy_tails: Option<f64>,
     ) -> Result<Self, Error> {
         let Estimates { pairs, diagonal, replaced_diagonals } = estimates;
         let (scales, reach) = (&problem.scales, critical_z(1.0 - options.confidence));
@@ -126,10 +150,15 @@ impl OneStepFit {
                 if !(z.is_finite() && (precision.abs() + reach * se).is_finite()) {
                     return Err(Error::Numerical { what: "the test of an edge" });
                 }
+                let scale = diagonal[a].sqrt() * diagonal[b].sqrt();
+                let weight = (-estimate.value / scale).clamp(-1.0, 1.0);
+                let [lower, upper] = interval(weight, estimate.standard_error / scale, reach);
                 tests.push(EdgeTest {
                     a,
                     b,
-                    weight: (-estimate.value / (diagonal[a].sqrt() * diagonal[b].sqrt())).clamp(-1.0, 1.0),
+                    weight,
+                    lower,
+                    upper,
                     z,
                     p: two_sided_p(z),
                     adjusted_p: 1.0,
@@ -150,7 +179,7 @@ impl OneStepFit {
             moments: problem.moments.clone(),
             repaired_eigenvalue: problem.repaired_eigenvalue,
             replaced_diagonals,
-            heavy_tails: problem.rows.as_ref().and_then(|table| tails::inflation(table, &rows.vectors)),
+            heavy_tails,
             convergence: columns
                 .map_or(rows.convergence, |columns| columns.convergence.and(rows.convergence)),
         };
@@ -224,8 +253,8 @@ impl OneStepFit {
         &self.replaced_diagonals
     }
 
-    /// If the rows have clearly heavier tails than Gaussian ones, about how many times too small that makes
-    /// the variances. Dividing the sample size by it is the remedy.
+    /// If the rows have clearly heavier tails than Gaussian ones, about how many times larger that makes
+    /// the variances. The default variance allows for it. For the paper's, divide the sample size by it.
     pub fn heavy_tails(&self) -> Option<f64> {
         self.heavy_tails
     }

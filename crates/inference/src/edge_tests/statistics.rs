@@ -14,6 +14,9 @@ const SMALLEST_RESIDUAL: f64 = 1e-10;
 /// Keeps the pair of a variable and its exact copy finite.
 const LARGEST_CORRELATION: f64 = 1.0 - 1e-10;
 
+/// However many regressors there are, this share of the rows is taken to be left.
+const LEAST_SHARE_LEFT: f64 = 0.75;
+
 /// An entry of the scaled precision matrix.
 #[derive(Clone, Copy)]
 pub(super) struct Estimate {
@@ -90,7 +93,10 @@ pub(super) fn printed(problem: &Problem, rows: &[Sparse], columns: &[Sparse]) ->
         let values = one_step_row(&problem.matrix, t, row, initial[t], columns);
         let pair = |k: usize| {
             let variance = entry(&columns[k], t).powi(2) + initial[t] * initial[k];
-            let n = problem.gaps.as_ref().map_or(problem.n, |gaps| gaps.shared_rows(t, k).max(1.0));
+            let n = problem
+                .gaps
+                .as_ref()
+                .map_or(problem.n, |gaps| (gaps.shared_rows(t, k) * problem.n / problem.nominal_n).max(1.0));
             Estimate { value: values[k], standard_error: (variance / n).sqrt() }
         };
         ((t + 1..rows.len()).map(pair).collect(), if values[t] > 0.0 { values[t] } else { initial[t] })
@@ -105,9 +111,14 @@ struct Noise {
     estimation_factors: Vec<f64>,
 }
 
-/// The symmetric estimates, and variances that count the noise of a latent graph.
-pub(super) fn corrected(problem: &Problem, rows: &[Sparse]) -> Result<Estimates, Error> {
-    let (size, n) = (problem.size(), problem.n);
+/// The symmetric estimates, and variances that count the noise of a latent graph. `inflation` has what each pair's
+/// tails and memory multiply its variance by.
+pub(super) fn corrected(
+    problem: &Problem,
+    rows: &[Sparse],
+    inflation: Option<&Mat<f64>>,
+) -> Result<Estimates, Error> {
+    let (size, n) = (problem.size(), problem.nominal_n);
     let variances = residual_variances(problem, rows)?;
     let degrees_of_freedom = |n: f64, spent: usize| (n - 1.0 - spent as f64).max(1.0);
     let diagonal: Vec<f64> =
@@ -152,6 +163,10 @@ pub(super) fn corrected(problem: &Problem, rows: &[Sparse]) -> Result<Estimates,
                         .max(complete / degrees_of_freedom(gaps.shared_rows(t, k), spent))
                 }
             };
+            // Where few of the rows count, the mean and each regressor use up more than one of them.
+            let inflation = inflation.map_or(1.0, |inflation| inflation[(k, t)]);
+            let used = (inflation - 1.0) * (1.0 + 0.5 * (row.len() + rows[k].len()) as f64);
+            let variance = variance * inflation / (1.0 - used / n).max(LEAST_SHARE_LEFT);
             let scale = (diagonal[t] * diagonal[k]).sqrt();
             Estimate { value: scale * plane.relative_entry(), standard_error: scale * variance.sqrt() }
         };

@@ -1,5 +1,7 @@
 //! A finished covariance, and its repair.
 
+use std::sync::Arc;
+
 use faer::{Mat, MatRef};
 use serde::{Deserialize, Serialize};
 
@@ -11,6 +13,7 @@ use crate::moments::to_correlation;
 use crate::product::mirror_lower;
 
 use super::options::{EffectiveN, Preparation};
+use super::worth::Observed;
 
 /// An eigenvalue of a correlation matrix down to minus this is rounding.
 const ROUNDING: f64 = 1e-8;
@@ -25,6 +28,8 @@ pub struct Dependence {
     n: f64,
     negative_eigenvalue: Option<f64>,
     undefined_pairs: Vec<(usize, usize)>,
+    #[serde(skip)]
+    pub(super) observed: Option<Arc<Observed>>,
 }
 
 impl Dependence {
@@ -67,7 +72,7 @@ impl Dependence {
                 matrix.col_as_slice_mut(b).iter_mut().zip(scales).for_each(|(x, other)| *x *= own * other);
             }
         }
-        Ok(Self { matrix, n, negative_eigenvalue, undefined_pairs })
+        Ok(Self { matrix, n, negative_eigenvalue, undefined_pairs, observed: None })
     }
 
     /// The matrix, with both triangles filled.
@@ -83,6 +88,12 @@ impl Dependence {
     /// The sample size for formulas, after gaps, confounds and the dependence of rows.
     pub fn n(&self) -> f64 {
         self.n
+    }
+
+    /// The prepared rows, unless the matrix was given or deserialised.
+    #[doc(hidden)]
+    pub fn observed(&self) -> Option<&Observed> {
+        self.observed.as_deref()
     }
 
     /// If the correlations were indefinite and have been repaired, their smallest eigenvalue before that.

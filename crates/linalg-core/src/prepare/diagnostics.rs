@@ -30,6 +30,8 @@ pub struct Diagnostics {
     autocorrelation: f64,
     effective_n: f64,
     rows_are_dependent: bool,
+    #[serde(default)]
+    has_slow_variables: bool,
 }
 
 /// A value over ten robust standard deviations from its variable's median.
@@ -87,6 +89,7 @@ impl Diagnostics {
             effective_n: discounted(nominal, serial.inflation),
             // The second bound keeps chance out of short tables with one strong factor.
             rows_are_dependent: serial.inflation > 1.25_f64.max(1.0 + 20.0 / rows.len() as f64),
+            has_slow_variables: serial.is_plain,
         })
     }
 
@@ -133,6 +136,12 @@ impl Diagnostics {
     /// Whether the rows are clearly worth less than four fifths of their number.
     pub fn rows_are_dependent(&self) -> bool {
         self.rows_are_dependent
+    }
+
+    /// Whether the rows are plainly a series: they [are dependent](Self::rows_are_dependent) on the whole, or some
+    /// variables are. [`EffectiveN::Auto`](crate::EffectiveN::Auto) is then the right choice.
+    pub fn rows_are_serial(&self) -> bool {
+        self.rows_are_dependent || self.has_slow_variables
     }
 }
 

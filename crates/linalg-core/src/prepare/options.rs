@@ -88,8 +88,11 @@ pub enum MissingValues {
 pub enum EffectiveN {
     /// The rows are independent.
     Rows,
-    /// Estimated from the autocorrelation of the rows, by Bartlett's formula.
+    /// Estimated from the autocorrelation of the rows, by Bartlett's formula: for each pair where a method
+    /// can use that, and otherwise as the mean over pairs.
     Auto,
     /// This many. A subset of the rows is worth its share of them.
     Given(f64),
+    /// [`Auto`](Self::Auto) whose mean is known to be this many, so that no resample estimates it again.
+    Estimated(f64),
 }

@@ -8,7 +8,8 @@ use crate::product::{gram, mirror_lower, multiply};
 /// Two shared rows always correlate perfectly.
 pub(super) const FEWEST_SHARED_ROWS: f64 = 3.0;
 
-fn mapped(table: MatRef<'_, f64>, f: fn(f64) -> f64) -> Mat<f64> {
+/// `f` of each value, and zero in the gaps.
+pub(super) fn mapped(table: MatRef<'_, f64>, f: fn(f64) -> f64) -> Mat<f64> {
     Mat::from_fn(
         table.nrows(),
         table.ncols(),

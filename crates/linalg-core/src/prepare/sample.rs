@@ -1,6 +1,7 @@
 //! A table together with its preparation.
 
 use std::f64::consts::PI;
+use std::sync::Arc;
 
 use faer::{Mat, MatRef};
 
@@ -12,6 +13,7 @@ use super::kendall::kendall_tau;
 use super::options::{CorrelationKind, EffectiveN, MissingValues, Preparation};
 use super::ranks::Scorer;
 use super::regress::{Regressors, leading_components};
+use super::worth::Observed;
 use super::{pairwise, serial};
 use crate::Error;
 use crate::check::{check_at_least, check_size, require};
@@ -213,9 +215,25 @@ impl<'a> Sample<'a> {
         }
         let may_be_indefinite =
             shared.is_some() || matches!(kind, CorrelationKind::Kendall | CorrelationKind::Skeptic);
-        drop((table, shared));
+        drop(shared);
         let scales = (!self.preparation.standardize).then_some(deviations.as_slice());
-        Dependence::new(matrix, self.n_of_rows(rows)?, may_be_indefinite, scales)
+        let mut dependence = Dependence::new(matrix, self.n_of_rows(rows)?, may_be_indefinite, scales)?;
+        dependence.observed = Some(Arc::new(self.observed_as(table, rows)?));
+        Ok(dependence)
+    }
+
+    /// The prepared rows, from which each pair's own variance follows. A constant variable is an error.
+    #[doc(hidden)]
+    pub fn observed(&self) -> Result<Observed, Error> {
+        let rows = self.all_rows()?;
+        self.observed_as(self.prepare(&rows)?.varying()?.table, &rows)
+    }
+
+    fn observed_as(&self, table: Mat<f64>, rows: &[usize]) -> Result<Observed, Error> {
+        let is_serial = matches!(self.preparation.effective_n, EffectiveN::Auto | EffectiveN::Estimated(_));
+        let n = if is_serial { self.nominal_n(rows) } else { self.n_of_rows(rows)? };
+        let row_weight = n / pairwise::mean_shared_rows(self.data, rows).max(1.0);
+        Ok(Observed { table, row_weight, is_serial, kind: self.preparation.correlation })
     }
 
     /// The sample size if the rows are independent.
@@ -229,7 +247,7 @@ impl<'a> Sample<'a> {
         match self.preparation.effective_n {
             EffectiveN::Rows => Ok(nominal),
             EffectiveN::Auto => Ok(discounted(nominal, self.serial(&self.all_rows()?)?.inflation)),
-            EffectiveN::Given(n) => {
+            EffectiveN::Given(n) | EffectiveN::Estimated(n) => {
                 require(n > 1.0 && n.is_finite(), "effective_n", "above 1".to_owned(), n)?;
                 Ok(n * (nominal / self.nominal_n(&self.all_rows()?)))
             }

@@ -13,11 +13,16 @@ pub(super) fn enough_variables(rows: usize) -> usize {
 /// Lags in a row that must look like noise before the sum ends.
 const QUIET_LAGS: usize = 4;
 
+/// Two series with this autocorrelation have a correlation whose variance is 8% too large.
+const FAINT: f64 = 0.2;
+
 pub(super) struct Serial {
     /// The mean autocorrelation at lag 1.
     pub lag_one: f64,
     /// The variance of a correlation between unrelated variables, over what it is with independent rows.
     pub inflation: f64,
+    /// Whether some pairs plainly need the correction, even if the mean pair does not.
+    pub is_plain: bool,
 }
 
 struct Lag {
@@ -58,18 +63,15 @@ pub(super) fn measure(mut scores: Mat<f64>) -> Serial {
     let mut lags = Vec::new();
     let (mut lag, mut kept) = (1, 0);
     while lag <= n / 3 && !columns.is_empty() && lags.len() < kept + QUIET_LAGS {
-        let overlap = (n - lag) as f64 / n as f64;
         let each = columns.iter().map(|(values, series)| series.autocorrelation(values, lag));
         let (sum, squares) = each.fold((0.0, 0.0), |(sum, squares), r| (sum + r, squares + r * r));
         let product = if p > 1.0 { (sum * sum - squares) / (p * (p - 1.0)) } else { squares };
-        // Long memories are sampled ever more thinly, so that the work stays near O(n log n).
-        let step = (lag / 16).max(1);
-        lags.push(Lag { weight: 2.0 * step as f64 * overlap, mean: sum / p, product });
+        lags.push(Lag { weight: weight(lag, n), mean: sum / p, product });
         // Centring alone gives −1/n.
         if (sum / p + 1.0 / n as f64).abs() > 2.0 / (n as f64).sqrt() {
             kept = lags.len();
         }
-        lag += step;
+        lag += step(lag);
     }
     let lag_one = lags.first().map_or(0.0, |lag| lag.mean);
     lags.truncate(kept);
@@ -78,5 +80,54 @@ pub(super) fn measure(mut scores: Mat<f64>) -> Serial {
     let restored =
         |lag: &Lag| (1.0 - lost).powi(2) * lag.product + 2.0 * lost * (1.0 - lost) * lag.mean + lost * lost;
     let inflation = 1.0 + lags.iter().map(|lag| lag.weight * restored(lag)).sum::<f64>();
-    Serial { lag_one, inflation: inflation.max(1.0) }
+    Serial { lag_one, inflation: inflation.max(1.0), is_plain: is_plainly_serial(&columns, n) }
+}
+
+/// Long memories are sampled ever more thinly, so that the work stays near O(n log n).
+fn step(lag: usize) -> usize {
+    (lag / 16).max(1)
+}
+
+fn weight(lag: usize, n: usize) -> f64 {
+    2.0 * step(lag) as f64 * (n - lag) as f64 / n as f64
+}
+
+/// Whether the mean variable, or any two, have a memory that fades, and is well beyond chance.
+fn is_plainly_serial(columns: &[(&[f64], &Series)], n: usize) -> bool {
+    if n < 10 || columns.len() < 2 {
+        return false;
+    }
+    // Both are the coefficient of an AR(1) series. The second is near zero in a table that is sorted by group.
+    let memory = |(values, series): &(&[f64], &Series)| {
+        let [first, second] = [1, 2].map(|lag| series.autocorrelation(values, lag));
+        let known_to =
+            series.present.as_deref().map_or(n as f64, |x| dot(&x[1..], &x[..n - 1])).sqrt().recip();
+        (first.min((first - second) / (1.0 - first).max(f64::EPSILON)), known_to)
+    };
+    let memories: Vec<(f64, f64)> = columns.iter().map(memory).collect();
+    let beyond = |errors: f64| memories.iter().filter(|(x, error)| *x > FAINT.max(errors * error)).count();
+    beyond(5.0) >= 2 || 2 * beyond(3.0) > memories.len()
+}
+
+/// For each standardised column, its autocorrelations until they fade. They are weighted so that the inner product
+/// of two columns is Bartlett's `2 Σ ρ_a(k) ρ_b(k)`.
+pub(super) fn memories(mut scores: Mat<f64>) -> Mat<f64> {
+    let n = scores.nrows();
+    let each = map_columns(&mut scores, |_, values| {
+        let (series, mut memory, mut kept) = (Series::new(values), Vec::new(), 0);
+        // Across gaps, only the pairs of rows that are both there add to the variance.
+        let present = series.present.as_deref().map_or(n as f64, |x| dot(x, x));
+        let mut lag = 1;
+        while lag <= n / 2 && memory.len() < kept + QUIET_LAGS {
+            let r = dot(&values[lag..], &values[..n - lag]) / present.max(1.0) * n as f64 / (n - lag) as f64;
+            memory.push(r * weight(lag, n).sqrt());
+            if r.abs() > 1.5 / (n as f64).sqrt() {
+                kept = memory.len();
+            }
+            lag += step(lag);
+        }
+        memory
+    });
+    let longest = each.iter().map(Vec::len).max().unwrap_or(0);
+    Mat::from_fn(longest, each.len(), |at, a| each[a].get(at).copied().unwrap_or(0.0))
 }

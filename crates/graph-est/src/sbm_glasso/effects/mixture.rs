@@ -77,6 +77,17 @@ impl Ladder {
     }
 }
 
+/// What a mixture is free to learn.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Shape {
+    /// Both signs are equally likely.
+    Symmetric,
+    /// One sign may prevail.
+    OneSided,
+    /// One sign may prevail, and all scores may be pushed its way.
+    Shifted,
+}
+
 /// The weights of the components, between and within communities.
 #[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
 pub(super) struct Mixture {
@@ -88,20 +99,20 @@ pub(super) struct Mixture {
 
 impl Mixture {
     /// The most likely mixture, by EM.
-    pub fn fit(histograms: &[Histogram; 2], is_symmetric: bool) -> Self {
+    pub fn fit(histograms: &[Histogram; 2], shape: Shape) -> Self {
         let ladder = Ladder::new();
         let start = std::array::from_fn(|at| if at == 0 { 0.9 } else { 0.1 / (COMPONENTS - 1) as f64 });
         let mut mixture = Self { weights: [start; 2], centre: 0.0, log_likelihood: 0.0 };
         for _ in 0..EM_STEPS {
-            mixture.improve(&ladder, histograms, is_symmetric);
+            mixture.improve(&ladder, histograms, shape);
         }
         mixture
     }
 
-    fn improve(&mut self, ladder: &Ladder, histograms: &[Histogram; 2], is_symmetric: bool) {
+    fn improve(&mut self, ladder: &Ladder, histograms: &[Histogram; 2], shape: Shape) {
         // A trace of every size keeps all weights positive. Within sampling error, no effect has the benefit of the doubt.
-        let mut counts: [[f64; COMPONENTS]; 2] = histograms.each_ref().map(|histogram| {
-            let doubt = 1.0 + histogram.0.iter().sum::<f64>().sqrt();
+        let mut counts: [[f64; COMPONENTS]; 2] = std::array::from_fn(|class| {
+            let doubt = 1.0 + (self.weights[class][0] * histograms[class].0.iter().sum::<f64>()).sqrt();
             std::array::from_fn(|at| if at == 0 { doubt } else { 0.02 })
         });
         // The centre's prior has mean zero and this precision.
@@ -123,11 +134,12 @@ impl Mixture {
         for (weights, counts) in self.weights.iter_mut().zip(counts) {
             let total: f64 = counts.iter().sum();
             *weights = std::array::from_fn(|at| {
-                let mirror = if is_symmetric && at > 0 { (at - 1 + RUNGS) % (2 * RUNGS) + 1 } else { at };
+                let mirror =
+                    if shape == Shape::Symmetric && at > 0 { (at - 1 + RUNGS) % (2 * RUNGS) + 1 } else { at };
                 (counts[at] + counts[mirror]) / (2.0 * total)
             });
         }
-        if !is_symmetric {
+        if shape == Shape::Shifted {
             self.centre = (offsets / precision).clamp(0.0, 1.0);
         }
     }

@@ -1,0 +1,89 @@
+//! The columns of a table that are no variables, but say whose each row is or what to adjust for.
+
+use faer::Mat;
+use table_io::Categories;
+
+use super::account::Account;
+use super::part::Part;
+use super::subjects::{self, Subjects};
+use super::{answers, confounds};
+use crate::context::Context;
+use crate::text::list;
+use crate::{Data, Error, InputOptions};
+
+pub(super) struct Roles {
+    pub subjects: Option<Subjects>,
+    adjusted_for: Option<Data>,
+}
+
+impl Roles {
+    /// Takes the columns that the options name out of the variables, and puts the answers in words in.
+    pub fn assign(
+        data: &Data,
+        args: &InputOptions,
+        part: &mut Part<'_>,
+        account: &mut Account,
+    ) -> Result<Self, Error> {
+        let texts: Vec<&Categories> =
+            data.categories.iter().filter(|text| !data.names.contains(&text.name)).collect();
+        let all: Vec<String> =
+            data.names.iter().chain(texts.iter().map(|text| &text.name)).cloned().collect();
+        let named = |option: &str, patterns: &[String]| -> Result<Vec<String>, Error> {
+            if patterns.is_empty() {
+                return Ok(Vec::new());
+            }
+            let refuse =
+                |error: table_io::Error| data.refuse(message!("`{}`: {}", option, error.to_string()));
+            let is_named = table_io::matching(patterns, &all).map_err(refuse)?;
+            Ok(all
+                .iter()
+                .zip(is_named)
+                .filter(|&(_, is_named)| is_named)
+                .map(|(name, _)| name.clone())
+                .collect())
+        };
+        let (subject, adjusted) =
+            (named("subject", args.subject.as_slice())?, named("adjust-for", &args.adjust_for)?);
+        if subject.len() > 1 {
+            return Err(data.refuse(message!("`subject` must name one column, not {}", list(&subject, 4))));
+        }
+        let taken = [&subject[..], &adjusted].concat();
+        let open: Vec<&Categories> = texts.into_iter().filter(|text| !taken.contains(&text.name)).collect();
+        answers::add(part, &open, &args.answers, account)?;
+        part.keep_columns(
+            &(0..part.names.len()).filter(|&at| !taken.contains(&part.names[at])).collect::<Vec<_>>(),
+        );
+        account.dropped.retain(|dropped| !taken.contains(&dropped.name));
+        if subject.is_empty() {
+            subjects::point_out(data, &taken, account);
+        }
+        Ok(Self {
+            subjects: subject.first().map(|name| Subjects::of(data, name)),
+            adjusted_for: (!adjusted.is_empty()).then(|| data.only(&adjusted)),
+        })
+    }
+
+    /// All that is regressed out of these `rows`. `further` columns have a value for each row that was read.
+    pub fn confounds(
+        &self,
+        data: &Data,
+        further: &[Vec<f64>],
+        rows: &[usize],
+        account: &mut Account,
+        context: &Context<'_>,
+    ) -> Result<Option<Mat<f64>>, Error> {
+        let mut blocks = vec![Mat::from_fn(rows.len(), further.len(), |row, at| further[at][rows[row]])];
+        for (option, table) in
+            [("confounds", data.confounds.as_deref()), ("adjust-for", self.adjusted_for.as_ref())]
+        {
+            blocks.extend(
+                table
+                    .map(|table| confounds::of_rows(option, table, data, rows, account, context))
+                    .transpose()?,
+            );
+        }
+        let columns: Vec<_> = blocks.iter().flat_map(Mat::col_iter).collect();
+        let is_asked = blocks.len() > 1 || !further.is_empty();
+        Ok(is_asked.then(|| Mat::from_fn(rows.len(), columns.len(), |row, at| columns[at][row])))
+    }
+}
