@@ -8,7 +8,7 @@ use faer::{Mat, MatRef};
 use graph_est::{
     Agreement, EdgeRecovery, Error, Partition, Progress, Sample, SbmGlasso, SbmGlassoFit, correlation,
 };
-use linalg_core::internal::{Cholesky, normal_matrix, stream};
+use linalg_core::internal::{Cholesky, normal_matrix, permutation, stream};
 use proptest::prelude::*;
 use rand::RngExt;
 use simulate::{ComgglModel, EdgeSigns, FactorData, FactorModel};
@@ -66,6 +66,91 @@ fn factors_are_found_whether_many_and_small_or_of_unequal_size() {
         let truth = factors(&sizes, 2000, 1);
         assert!(adjusted_rand(truth.labels(), &fit(truth.data())) >= 0.95, "{sizes:?}");
     }
+}
+
+/// Rows of three domains, each with three facets of four items.
+fn domains_and_facets() -> Mat<f64> {
+    let same = |a: usize, b: usize, size: usize| f64::from(a / size == b / size);
+    let population = Mat::from_fn(36, 36, |a, b| {
+        0.04 + 0.3 * same(a, b, 12) + 0.12 * same(a, b, 4) + 0.54 * same(a, b, 1)
+    });
+    rows_of(&population, 2000)
+}
+
+fn rows_of(population: &Mat<f64>, n: usize) -> Mat<f64> {
+    let noise = normal_matrix(&mut stream(1, 3), n, population.ncols());
+    noise * Cholesky::new(population.as_ref()).unwrap().lower().transpose()
+}
+
+fn blocks(p: usize, size: usize) -> Partition {
+    Partition::from_labels((0..p).map(|a| a / size))
+}
+
+#[test]
+fn domains_are_the_answer_and_their_facets_a_finer_level() {
+    let found = fit(domains_and_facets().as_ref());
+    assert_eq!((found.partition(), found.levels()), (&blocks(36, 12), &[blocks(36, 12), blocks(36, 4)][..]));
+}
+
+#[test]
+fn close_scales_are_joined_at_a_coarser_level_and_equally_distant_ones_are_not() {
+    let same = |a: usize, b: usize, size: usize| f64::from(a / size == b / size);
+    let paired =
+        Mat::from_fn(32, 32, |a, b| 0.25 * same(a, b, 16) + 0.3 * same(a, b, 8) + 0.45 * same(a, b, 1));
+    assert_eq!(fit(rows_of(&paired, 2000).as_ref()).levels(), [blocks(32, 16), blocks(32, 8)]);
+    for sizes in [vec![8; 4], vec![4; 25]] {
+        let truth = factors(&sizes, 2000, 1);
+        assert_eq!(fit(truth.data()).levels(), [Partition::from_labels(truth.labels())], "{sizes:?}");
+    }
+}
+
+#[test]
+fn one_scale_with_two_wordings_is_one_community() {
+    let population = Mat::from_fn(10, 10, |a, b| {
+        if a == b {
+            1.0
+        } else if a / 5 == b / 5 {
+            0.55
+        } else {
+            0.45
+        }
+    });
+    let found = fit(rows_of(&population, 2000).as_ref());
+    assert_eq!((found.partition().k(), found.levels()), (1, &[blocks(10, 10), blocks(10, 5)][..]));
+}
+
+#[test]
+fn neither_the_seed_nor_the_order_of_variables_changes_weak_communities() {
+    let mut model = FactorModel::new(8, 10);
+    model.loadings = (0.2, 0.7);
+    let data = model.sample(70).unwrap();
+    let order = permutation(&mut stream(1, 4), 80);
+    let shuffled = Mat::from_fn(70, 80, |row, a| data.data()[(row, order[a])]);
+    let mut options = SbmGlasso::default();
+    options.seed += 1;
+    let (found, other) =
+        (fit(data.data()), options.fit(correlation(shuffled.as_ref()).unwrap().as_ref(), 70.0).unwrap());
+    assert!(found.partition().k() > 2 && adjusted_rand(data.labels(), &found) < 0.9);
+    let reordered = |level: &Partition| Partition::from_labels(order.iter().map(|&a| level.labels()[a]));
+    assert_eq!(found.levels().iter().map(reordered).collect::<Vec<_>>(), other.levels());
+}
+
+#[test]
+fn membership_is_low_between_two_factors_and_where_partitions_tie() {
+    // The last variable loads on two of three factors alike.
+    let loading = |a: usize, factor: usize| {
+        if a == 24 { 0.5 * f64::from(factor < 2) } else { 0.7 * f64::from(a / 8 == factor) }
+    };
+    let shared = |a: usize, b: usize| (0..3).map(|factor| loading(a, factor) * loading(b, factor)).sum();
+    let bridged = Mat::from_fn(25, 25, |a, b| if a == b { 1.0 } else { shared(a, b) });
+    let found = SbmGlasso::default().fit(bridged.as_ref(), 1000.0).unwrap();
+    assert!(found.membership()[..24].iter().all(|&m| m > 0.99) && found.membership()[24] < 0.8);
+
+    // A ring can be cut anywhere.
+    let ring = Mat::from_fn(40, 40, |a, b| 0.8_f64.powi(a.abs_diff(b).min(40 - a.abs_diff(b)) as i32));
+    let found = SbmGlasso::default().fit(ring.as_ref(), 1000.0).unwrap();
+    let mean = found.membership().iter().sum::<f64>() / 40.0;
+    assert!(found.partition().k() > 1 && mean < 0.85, "{mean}");
 }
 
 #[test]

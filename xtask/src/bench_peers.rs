@@ -48,7 +48,7 @@ const TOPICS: [(&str, Topic); 8] = [
     ("scaling", scaling::run),
 ];
 
-#[derive(clap::Args)]
+#[derive(Default, clap::Args)]
 pub struct Args {
     /// The topics to run [default: all]
     #[arg(value_name = "TOPIC", value_parser = PossibleValuesParser::new(TOPICS.map(|(name, _)| name)))]

@@ -1,6 +1,10 @@
-//! `recovery`: what the default fit finds in simulated data, beside the truth and beside what can be known.
+//! `recovery`: what the default fit finds in simulated and in labelled data, beside the truth and its peers.
 
 mod bound;
+mod labelled;
+mod membership;
+
+use std::path::PathBuf;
 
 use anyhow::Result;
 use faer::MatRef;
@@ -21,6 +25,9 @@ pub struct Args {
     /// The seed of the first replicate
     #[arg(long, value_name = "S", default_value_t = 1)]
     seed: u64,
+    /// The folder of the real data sets [default: $COVGRAPH_DATA, or ../shared/data]
+    #[arg(long, value_name = "DIR")]
+    data: Option<PathBuf>,
     /// Run only this part
     #[arg(value_enum)]
     part: Option<Part>,
@@ -36,6 +43,10 @@ enum Part {
     Null,
     /// Correlated factors
     Factors,
+    /// How often a variable is placed rightly, by its membership
+    Membership,
+    /// Real data with known groups, beside EGA if R has qgraph and igraph
+    Labelled,
 }
 
 const SIGNS: [(EdgeSigns, &str); 3] =
@@ -43,8 +54,14 @@ const SIGNS: [(EdgeSigns, &str); 3] =
 
 pub fn run(args: &Args) -> Result<()> {
     type Table = fn(&Args) -> Result<String>;
-    let parts: [(Part, Table); 4] =
-        [(Part::Planted, planted), (Part::Error, error), (Part::Null, null), (Part::Factors, factors)];
+    let parts: [(Part, Table); 6] = [
+        (Part::Planted, planted),
+        (Part::Error, error),
+        (Part::Null, null),
+        (Part::Factors, factors),
+        (Part::Membership, membership::table),
+        (Part::Labelled, labelled::table),
+    ];
     for (_, table) in parts.into_iter().filter(|(part, _)| args.part.is_none_or(|asked| asked == *part)) {
         print!("{}", table(args)?);
     }

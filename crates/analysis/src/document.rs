@@ -27,8 +27,8 @@ pub use display::Table;
 pub use display::{BinnedMatrix, Display, Grouping, Line};
 pub use edges::{EdgeField, Edges};
 pub use parts::{
-    Centralities, Comparison, Curve, Dropped, EdgeTest, Enriched, InputRecord, SolverReport, Stability,
-    Warning,
+    Centralities, Comparison, Curve, Dropped, EdgeTest, Enriched, InputRecord, Level, SolverReport,
+    Stability, Warning,
 };
 
 /// The version of the format that this release writes.
@@ -64,6 +64,9 @@ pub struct Document {
     /// One for each variable, numbered by first appearance.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub communities: Option<Vec<usize>>,
+    /// Coarse to fine. One of them is `communities`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub levels: Vec<Level>,
     /// The user's name for each community, where there are such names.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub community_names: Option<Vec<String>>,
@@ -257,6 +260,13 @@ impl Document {
             members[community].push(variable);
         }
         members
+    }
+
+    /// The coarser level and the finer one, where there are such.
+    #[doc(hidden)]
+    pub fn other_levels(&self) -> [Option<&Level>; 2] {
+        let [first, last] = [self.levels.first(), self.levels.last()];
+        [first.filter(|level| Some(level.k) < self.k), last.filter(|level| Some(level.k) > self.k)]
     }
 
     #[doc(hidden)]

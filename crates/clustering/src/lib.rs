@@ -33,6 +33,7 @@ mod kmeans;
 mod partition;
 mod sdp;
 mod spectral;
+mod ties;
 mod variables;
 
 pub use agreement::Agreement;
@@ -62,5 +63,7 @@ pub mod internal {
     pub use crate::sdp::anderson::Anderson;
     pub use crate::spectral::count::bethe_hessian_eigenvalues;
     pub use crate::spectral::dense::{DenseCounter, DenseSpectral, cluster_embedding};
+    pub use crate::ties::membership::kept_community;
+    pub use crate::ties::{Division, Divisions, Ties};
     pub use crate::variables::noise::nearest_two;
 }

@@ -1,9 +1,10 @@
 //! How much of a result returns when the rows are drawn again.
 
-use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use clustering::{Agreement, Partition};
+use clustering::Partition;
+use clustering::internal::kept_community;
 use linalg_core::internal::{
     Counter, DEFAULT_SEED, check_at_least, check_fraction, check_size, require, stream,
 };
@@ -63,6 +64,8 @@ pub struct EdgeStability {
 pub struct BootstrapFit {
     edges: Vec<EdgeStability>,
     communities: Vec<f64>,
+    #[serde(default)]
+    k: BTreeMap<usize, f64>,
     resamples: usize,
 }
 
@@ -78,17 +81,23 @@ impl BootstrapFit {
         &self.communities
     }
 
+    /// For each number of communities, the share of resamples that had it.
+    pub fn k(&self) -> &BTreeMap<usize, f64> {
+        &self.k
+    }
+
     /// The number of resamples that gave a result. The others are left out.
     pub fn resamples(&self) -> usize {
         self.resamples
     }
 }
 
-/// A resample's weights on the original edges, and which variables kept their community.
+/// A resample's weights on the original edges, which variables kept their community, and its number of those.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Resample {
     weights: Vec<f32>,
     kept: Vec<bool>,
+    k: usize,
 }
 
 impl Bootstrap {
@@ -146,7 +155,7 @@ impl Bootstrap {
             let (found, groups) = estimate(&sample.dependence_of_rows(&rows)?)?;
             let weights =
                 graph.edges().map(|edge| found.weight(edge.a, edge.b).unwrap_or(0.0) as f32).collect();
-            Ok(Resample { weights, kept: kept_community(partition, &groups)? })
+            Ok(Resample { weights, kept: kept_community(partition, &groups)?, k: groups.k() })
         };
         let counted = |index| match resample(index) {
             Err(Error::Cancelled) => Err(Error::Cancelled),
@@ -179,7 +188,10 @@ impl Bootstrap {
             }
         };
         let kept = |variable: usize| share(returned.iter().filter(|one| one.kept[variable]).count());
+        let mut counts = BTreeMap::new();
+        returned.iter().for_each(|one| *counts.entry(one.k).or_insert(0) += 1);
         Ok(BootstrapFit {
+            k: counts.into_iter().map(|(k, count)| (k, share(count))).collect(),
             edges: (0..graph.edge_count()).into_par_iter().map(edge).collect(),
             communities: (0..partition.len()).map(kept).collect(),
             resamples: returned.len(),
@@ -187,33 +199,9 @@ impl Bootstrap {
     }
 }
 
-fn kept_community(original: &Partition, found: &Partition) -> Result<Vec<bool>, Error> {
-    let mut overlaps: Vec<_> = Agreement::new(original, found)?.overlaps().collect();
-    overlaps.sort_by_key(|&(_, _, count)| Reverse(count));
-    let (mut partner, mut taken) = (vec![None; original.k()], vec![false; found.k()]);
-    for (old, new, _) in overlaps {
-        if partner[old].is_none() && !taken[new] {
-            (partner[old], taken[new]) = (Some(new), true);
-        }
-    }
-    Ok(original.labels().iter().zip(found.labels()).map(|(&old, &new)| partner[old] == Some(new)).collect())
-}
-
 /// Interpolates between order statistics, as R and NumPy do by default.
 fn quantile(sorted: &[f32], share: f64) -> f64 {
     let place = share * (sorted.len() - 1) as f64;
     let (below, above) = (f64::from(sorted[place as usize]), f64::from(sorted[place.ceil() as usize]));
     below + place.fract() * (above - below)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn merged_and_split_communities_count_against_their_smaller_part() {
-        let original = Partition::from(vec![0, 0, 0, 1, 1, 2, 2, 2]);
-        let found = Partition::from(vec![5, 5, 5, 5, 5, 3, 3, 4]);
-        assert_eq!(kept_community(&original, &found).unwrap(), [1, 1, 1, 0, 0, 1, 1, 0].map(|x| x == 1));
-    }
 }

@@ -2,15 +2,9 @@
 
 mod communities;
 mod effects;
-mod evidence;
-mod factor_model;
-mod factors;
-mod modular;
-mod planted;
 mod related;
 pub mod result;
 mod scores;
-mod search;
 mod signs;
 
 use faer::{Mat, MatRef};
@@ -35,7 +29,8 @@ const LEAST_WIDTH: f64 = 0.02;
 /// with a probability for every edge and every membership. It needs no tuning.
 ///
 /// A first graphical lasso gives each pair of variables a score. The communities are the partition that
-/// explains those scores best, if any explains them better than none. The sizes of effects within and between
+/// explains those scores, or the factors that variables share, best, if any explains them better than none.
+/// The sizes of effects within and between
 /// communities are then learnt from the scores, and give each pair its own penalty for a refit.
 /// Changing the sign or the unit of a variable changes neither the edges nor the communities.
 ///
@@ -62,7 +57,7 @@ pub struct SbmGlasso {
     pub tolerance: f64,
     /// The most sweeps over the variables in each fit.
     pub max_iterations: usize,
-    /// The seed of the search for communities.
+    /// The seed of the searches that check the memberships. Edges and communities do not depend on it.
     pub seed: u64,
 }
 
@@ -75,7 +70,7 @@ impl Default for SbmGlasso {
 
 /// The penalties that do not depend on the pair, and the number of refits.
 struct Plan {
-    /// Of the fit whose weights are grouped: about the noise of one correlation, allowing for `p` of them.
+    /// Of the first fit: about the noise of one correlation, allowing for `p` of them.
     sparse: f64,
     /// Of the fit that gives the first scores.
     light: f64,
@@ -121,10 +116,11 @@ impl SbmGlasso {
         covariance: MatRef<'_, f64>,
         n: f64,
     ) -> Result<SbmGlassoFit, Error> {
-        self.refit_from(&original.learnt(), covariance, n, None)
+        let k = original.partition().k() - usize::from(!original.unrelated().is_empty());
+        Self { k: Some(k), ..self.clone() }.refit_from(&original.learnt(), covariance, n, None)
     }
 
-    /// The same, from what can pass through serde whole.
+    /// The same, from what can pass through serde whole. It finds its own number of communities, unless `k` is set.
     #[doc(hidden)]
     pub fn refit_learnt(&self, original: &Learnt, resample: &Dependence) -> Result<SbmGlassoFit, Error> {
         self.refit_from(original, resample.matrix(), resample.n(), resample.observed())
@@ -138,8 +134,7 @@ impl SbmGlasso {
         observed: Option<&Observed>,
     ) -> Result<SbmGlassoFit, Error> {
         check_size("variables", original.partition.len(), covariance.ncols())?;
-        let k = original.partition.k() - usize::from(!original.unrelated.is_empty());
-        Self { k: Some(k), ..self.clone() }.run(covariance, n, observed, Some(original), &Silent)
+        self.run(covariance, n, observed, Some(original), &Silent)
     }
 
     fn run(
@@ -173,7 +168,7 @@ impl SbmGlasso {
             solve(&mut levelled(plan.light, &sizes, correlation.ncols()), ROUGH_TOLERANCE, Some(&sparse))?;
         let partial_sizes = sizes.partial(correlation, light.precision(), observed);
         let scores_of = |fit: &GlassoFit| Scores::new(correlation, fit.precision(), &partial_sizes);
-        let (known, apart) = original.map_or((&[][..], &[][..]), |fit| (&fit.priors, &fit.unrelated));
+        let (known, apart) = original.map_or((&[][..], None), |fit| (&fit.priors, Some(&fit.unrelated[..])));
         let mut priors = Vec::new();
         let mut believe = |scores, communities| {
             let prior =
@@ -191,16 +186,8 @@ impl SbmGlasso {
 
         let (mut fit, mut scores) = refit(&light, believe(scores_of(&light)?, None))?;
         let related = related::find(correlation, &sizes);
-        let communities = communities::find(
-            self,
-            correlation,
-            n,
-            apart,
-            &sparse.graph(),
-            &scores.z,
-            &related,
-            &counter.inner(),
-        )?;
+        let communities =
+            communities::find(self, correlation, n, apart, &scores, &related, &counter.inner())?;
         counter.step()?;
         for _ in 0..plan.refits {
             (fit, scores) = refit(&fit, believe(scores, Some(&communities)))?;

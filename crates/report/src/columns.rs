@@ -23,6 +23,9 @@ pub fn node_columns<'a>(document: &'a Document, layout: &Layout) -> Vec<(&'stati
             ),
             None => ("community", Column::Counts(communities.into())),
         });
+        for (name, level) in ["coarse_community", "fine_community"].into_iter().zip(document.other_levels()) {
+            columns.extend(level.map(|level| (name, Column::Counts(level.communities[..].into()))));
+        }
     } else if document.communities.is_some() {
         let sizes = document.community_sizes();
         columns.push(("community", Column::Counts((0..sizes.len()).collect())));

@@ -1,5 +1,6 @@
 //! The report: one HTML file that needs nothing else. The template escapes all but the figures.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use askama::Template;
@@ -10,7 +11,7 @@ use crate::palette::{Symbol, community_symbols};
 use crate::summary::{STABLE, by_significance, facts, headline, leading_edges, ranked_members, weight_name};
 use crate::svg::Figure;
 use crate::text::{capitalised, count, grouped, list, number, percent, printable};
-use analysis::document::{Document, EdgeField, Edges, Enriched};
+use analysis::document::{Document, EdgeField, Edges, Enriched, Level};
 
 const TABLE_ROWS: usize = 15;
 const MOST_ENRICHED_ROWS: usize = 200;
@@ -18,6 +19,8 @@ const MOST_ENRICHED_ROWS: usize = 200;
 const MEMBERS_SHOWN: usize = 40;
 /// Smaller communities than these are folded away.
 const COMMUNITIES_SHOWN: usize = 30;
+const PARTS_SHOWN: usize = 8;
+const NAMES_OF_A_PART: usize = 6;
 
 #[derive(Template)]
 #[template(path = "report.html")]
@@ -196,7 +199,30 @@ fn notes(document: &Document, variables: &[usize]) -> Vec<String> {
         let kept = variables.iter().map(|&variable| stability.communities[variable]).sum::<f64>();
         notes.push(format!("Members stay in {} of resamples.", percent(kept / variables.len() as f64)));
     }
+    notes.extend(other_levels(document, variables));
     notes
+}
+
+/// Where some variables stand at the coarser level, and how they divide at the finer one.
+fn other_levels(document: &Document, variables: &[usize]) -> impl Iterator<Item = String> {
+    let parts = |level: &Level| {
+        let mut parts = BTreeMap::<usize, Vec<String>>::new();
+        variables.iter().for_each(|&a| {
+            parts.entry(level.communities[a]).or_default().push(plain(&document.variables[a]))
+        });
+        parts
+    };
+    let [coarse, fine] = document.other_levels().map(|level| level.map(parts));
+    let coarse = coarse.and_then(|parts| parts.into_iter().max_by_key(|(_, names)| names.len()));
+    let coarse = coarse.map(|(group, names)| {
+        let how = if names.len() < variables.len() { "Mostly in" } else { "In" };
+        format!("{how} community {group} of the coarser level.")
+    });
+    let fine = fine.filter(|parts| parts.len() > 1).map(|parts| {
+        let parts = parts.into_values().map(|names| format!("({})", list(names, NAMES_OF_A_PART)));
+        format!("At the finer level: {}.", list(parts, PARTS_SHOWN))
+    });
+    coarse.into_iter().chain(fine)
 }
 
 fn headings<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<String> {

@@ -32,6 +32,11 @@ impl Bench {
         })
     }
 
+    /// For a task that only needs the real data sets and the peers.
+    pub fn with_data(data: Option<PathBuf>) -> Result<Self> {
+        Self::new(&Args { data, ..Args::default() })
+    }
+
     /// Whether `--quick` asks for small problems, whose figures meet or miss no target.
     pub fn is_quick(&self) -> bool {
         self.quick

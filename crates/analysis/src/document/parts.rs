@@ -139,6 +139,23 @@ pub struct Stability {
     /// How often each variable kept its community, or empty.
     #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "number::list")]
     pub communities: Vec<f64>,
+    /// The share of resamples that had each number of communities.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub k: BTreeMap<usize, f64>,
+}
+
+/// The communities at one of several levels of detail.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Level {
+    pub k: usize,
+    pub communities: Vec<usize>,
+}
+
+impl From<&Partition> for Level {
+    fn from(partition: &Partition) -> Self {
+        Self { k: partition.k(), communities: partition.labels().to_vec() }
+    }
 }
 
 /// The test of one community against one known set.

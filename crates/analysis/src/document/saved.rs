@@ -45,6 +45,7 @@ impl Document {
         let checks = [
             ("variables", p > 0),
             ("communities", labels.is_none_or(|labels| partitions(labels, p))),
+            ("levels", self.levels.iter().all(|level| partitions(&level.communities, level.k.min(p)))),
             ("nodes", self.nodes_are_variables() || labels.is_none() || k == nodes),
             ("edges", self.edges.as_ref().is_none_or(|edges| edges.graph().node_count() <= nodes)),
             ("tests", self.tests.iter().flatten().all(|test| test.a < test.b && test.b < nodes)),

@@ -55,6 +55,7 @@ pub fn describe(document: &mut Document, options: &SbmGlasso, fit: &SbmGlassoFit
     document.set_precision(fit.precision()).put(EdgeField::Probability, fit.edge_probabilities().to_vec());
     document.set_convergence(fit.convergence());
     document.set_communities(fit.partition());
+    document.levels = fit.levels().iter().map(Into::into).collect();
     document.membership = fit.membership().to_vec();
     document.add("log_evidence", fit.log_evidence());
 
@@ -65,6 +66,9 @@ pub fn describe(document: &mut Document, options: &SbmGlasso, fit: &SbmGlassoFit
     let grouping = match (options.k, k) {
         (Some(1), _) => "nothing: one community, as given".into(),
         (Some(_), _) => message!("a block model; as many communities as given, with {}", odds),
+        (None, 1) if fit.levels().len() > 1 => {
+            "nothing: the variables measure one thing, though they form groups at a finer level".into()
+        }
         (None, 1) if fit.partition().len() < FEW_VARIABLES => {
             message!(
                 "nothing: so few variables give little evidence for communities; `k` divides them anyway"

@@ -95,8 +95,11 @@ impl Resampling {
         edges.put(EdgeField::Frequency, fit.edges().iter().map(|edge| edge.frequency).collect());
         edges.put(EdgeField::Lower, fit.edges().iter().map(|edge| edge.lower).collect());
         edges.put(EdgeField::Upper, fit.edges().iter().map(|edge| edge.upper).collect());
-        document.stability =
-            Some(Stability { resamples: fit.resamples(), communities: fit.communities().to_vec() });
+        document.stability = Some(Stability {
+            resamples: fit.resamples(),
+            communities: fit.communities().to_vec(),
+            k: fit.k().clone(),
+        });
         let (resamples, failed) = (self.count(), self.count() - fit.resamples());
         if failed > 0 {
             let message = format!(

@@ -246,9 +246,7 @@ fn strong_blocks_have_no_sure_edge_between_them() {
         let sure = edge_pairs(&result).into_iter().zip(items(&result["edges"]));
         let sure: Vec<_> = sure.filter(|(_, edge)| edge["probability"].as_f64().unwrap() >= 0.9).collect();
         assert!(sure.len() >= 50 && sure.iter().all(|((a, b), _)| a / 6 == b / 6), "{name}");
-        if name == "blocks-0.9" {
-            assert_eq!(indices(&result["communities"]), (0..24).map(|a| a / 6).collect::<Vec<_>>(), "{name}");
-        }
+        assert_eq!(indices(&result["communities"]), (0..24).map(|a| a / 6).collect::<Vec<_>>(), "{name}");
     }
     assert!(Scratch::new().run(["fit", &case("blocks-0.9")]).stdout.contains("expected to be false"));
 }

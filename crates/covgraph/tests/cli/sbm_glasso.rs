@@ -115,3 +115,43 @@ mod real_data {
         assert!(total / 4.0 >= 0.65, "{total}");
     }
 }
+
+/// The correlations of two pairs of scales of eight items.
+fn paired_scales(scratch: &Scratch) {
+    let same = |a: usize, b: usize, size: usize| f64::from(a / size == b / size);
+    let entry = |a, b| (25.0 * same(a, b, 16) + 30.0 * same(a, b, 8) + 45.0 * same(a, b, 1)) / 100.0;
+    let line = |cell: &dyn Fn(usize) -> String| (0..32).map(cell).collect::<Vec<_>>().join(",") + "\n";
+    let rows: String = (0..32).map(|a| line(&|b| entry(a, b).to_string())).collect();
+    scratch.write("scales.csv", line(&|a| format!("q{a}")) + &rows);
+}
+
+#[test]
+fn levels_reach_the_result_the_summary_the_tables_and_the_page() {
+    let scratch = Scratch::new();
+    paired_scales(&scratch);
+    let call = ["fit", "scales.csv", "--input-kind", "correlation", "--n", "2000"];
+    let result = scratch.json(call);
+    let counts: Vec<_> = items(&result["levels"]).iter().map(|level| &level["k"]).collect();
+    assert!(counts == [2, 4] && result["levels"][1]["communities"] == result["communities"]);
+    let summary = scratch.run([&call[..], &["--out", "out"]].concat()).stdout;
+    assert!(summary.contains("a coarser one of 2 communities"), "{summary}");
+    let nodes = scratch.read("out/nodes.csv");
+    assert!(nodes.starts_with("node,community,coarse_community,") && nodes.contains("\nq31,3,1,"));
+    assert!(scratch.read("out/report.html").contains("In community 1 of the coarser level."));
+}
+
+#[test]
+fn each_resample_finds_its_own_number_of_communities_unless_it_is_given() {
+    let file = data("as-saved/clean.csv");
+    let free = fit(&file, &["--bootstrap", "100"]);
+    let shares = free["stability"]["k"].as_object().unwrap();
+    let total: f64 = shares.values().map(|share| share.as_f64().unwrap()).sum();
+    assert!(
+        shares.len() > 1 && (total - 1.0).abs() < 1e-9 && shares["2"].as_f64().unwrap() > 0.5,
+        "{shares:?}"
+    );
+    assert_eq!(
+        fit(&file, &["--bootstrap", "20", "--k", "3"])["stability"]["k"],
+        serde_json::json!({ "3": 1.0 })
+    );
+}

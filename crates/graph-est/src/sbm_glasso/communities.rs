@@ -1,56 +1,27 @@
-//! Chooses between the two kinds of community, and none.
+//! Finds the communities, at up to three levels, in whichever of two tables of ties shows them more clearly.
 
 use clustering::Partition;
+use clustering::internal::{Division, Ties};
 use faer::{Mat, MatRef};
-use linalg_core::internal::select;
-use linalg_core::{Error, Graph, Observer};
+use linalg_core::internal::{BlockEigen, Cholesky, select, to_correlation};
+use linalg_core::{Error, Observer};
 
-use super::factor_model::FactorModel;
+use super::SbmGlasso;
+use super::effects::Prior;
 use super::related::Related;
-use super::search::Count;
-use super::{SbmGlasso, factors, modular, planted};
+use super::scores::Scores;
 
-/// Real communities have groups within them, which always explain a little more. The modules are kept unless the
-/// planted partition has this many times their evidence.
-const PREFERENCE_FOR_MODULES: f64 = 1.5;
-/// The odds against one community from which there are several.
-const LEAST_ODDS: f64 = 3.0;
-
-/// A partition that one of the searches proposes.
-pub(super) struct Candidate {
-    pub partition: Partition,
-    /// A column for each variable, with a row for each community.
-    pub probabilities: Mat<f64>,
-    pub log_evidence: f64,
-}
-
-impl Candidate {
-    pub fn undivided(p: usize) -> Self {
-        Self { partition: Partition::from(vec![0; p]), probabilities: Mat::ones(1, p), log_evidence: 0.0 }
-    }
-
-    /// Puts each variable where it is most probable. If that would empty a group that must stay, takes `sampled`.
-    pub fn most_probable(probabilities: Mat<f64>, sampled: &[usize], count: Count) -> Self {
-        let (k, p) = probabilities.shape();
-        let likeliest =
-            |a: usize| (0..k).max_by(|&x, &y| probabilities[(x, a)].total_cmp(&probabilities[(y, a)]));
-        let mut labels: Vec<usize> = (0..p).filter_map(likeliest).collect();
-        if count == Count::Fixed && Partition::from_labels(&labels).k() < k {
-            labels = sampled.to_vec();
-        }
-        let partition = Partition::from_labels(&labels);
-        let rows: Vec<usize> = partition.groups().iter().map(|members| labels[members[0]]).collect();
-        let probabilities = Mat::from_fn(rows.len(), p, |group, a| probabilities[(rows[group], a)]);
-        Self { partition, probabilities, log_evidence: 0.0 }
-    }
-
-    pub fn better(self, other: Self) -> Self {
-        if other.log_evidence > self.log_evidence { other } else { self }
-    }
-}
+/// A second eigenvalue this large is a second dimension, even where noise reaches as far: with many variables for
+/// the rows, the evidence already allows for noise.
+const SECOND_DIMENSION: f64 = 1.25;
+/// A direct tie is the probability of an edge, plus this share of its score. Where all probabilities are tiny, the
+/// scores keep the noise in sight, so that a few chance pairs do not pass for communities.
+const SHARE_OF_SCORE: f64 = 0.15;
 
 pub(super) struct Communities {
     pub partition: Partition,
+    /// Coarse to fine. One of them is `partition`.
+    pub levels: Vec<Partition>,
     pub membership: Vec<f64>,
     pub unrelated: Vec<usize>,
     pub log_evidence: f64,
@@ -69,80 +40,133 @@ impl Communities {
         self.probable[a].iter().map(|&(group, probability)| probability * of_b(group)).sum()
     }
 
-    /// From a candidate about some of the `p` variables. The others form one more group, with this membership.
-    fn new(found: &Candidate, variables: &[usize], p: usize, others: f64) -> Self {
-        let k = found.partition.k();
-        let (mut labels, mut membership, mut probable) = (vec![k; p], vec![others; p], vec![Vec::new(); p]);
+    /// `variables` form one community, and the others of the `p` one more group, with this membership.
+    fn undivided(variables: &[usize], p: usize, others: f64, is_noise: bool) -> Self {
+        let partition = widen(&Partition::from(vec![0; variables.len()]), variables, p);
+        let (mut membership, mut probable) = (vec![others; p], vec![Vec::new(); p]);
+        variables.iter().for_each(|&a| (membership[a], probable[a]) = (1.0, vec![(0, 1.0)]));
+        let unrelated = (0..p).filter(|&a| probable[a].is_empty()).collect();
+        let levels = vec![partition.clone()];
+        Self { partition, levels, membership, unrelated, log_evidence: 0.0, is_noise, probable }
+    }
+
+    /// Divides the one community of `variables`. `probabilities` has a column for each of them.
+    fn divide(&mut self, variables: &[usize], found: &Division, probabilities: &Mat<f64>) {
         for (at, (&a, &group)) in variables.iter().zip(found.partition.labels()).enumerate() {
-            let column = found.probabilities.col_as_slice(at);
-            (labels[a], membership[a]) = (group, column[group].min(1.0));
-            probable[a] =
+            let column = probabilities.col_as_slice(at);
+            self.membership[a] = column[group];
+            self.probable[a] =
                 column.iter().copied().enumerate().filter(|&(_, probability)| probability > 0.05).collect();
         }
-        let unrelated = (0..p).filter(|&a| labels[a] == k).collect();
-        Self {
-            partition: Partition::from(labels),
-            membership,
-            unrelated,
-            log_evidence: found.log_evidence,
-            is_noise: false,
-            probable,
-        }
+        self.partition = widen(&found.partition, variables, self.membership.len());
+        self.log_evidence = found.log_evidence;
     }
 }
 
-/// `sparse` is the first fit's graph, and `scores` are the z-scores of all pairs. If the number of communities is
-/// given, only the variables in `apart` count as unrelated.
-#[expect(clippy::too_many_arguments)]
+/// A resample comes with the variables that its original set `apart`.
 pub(super) fn find(
     options: &SbmGlasso,
     correlation: MatRef<'_, f64>,
     n: f64,
-    apart: &[usize],
-    sparse: &Graph,
-    scores: &Mat<f64>,
+    apart: Option<&[usize]>,
+    scores: &Scores<'_>,
     related: &Related,
     observer: &dyn Observer,
 ) -> Result<Communities, Error> {
     let p = correlation.ncols();
     let all: Vec<usize> = (0..p).collect();
-    let others: Vec<usize> = (0..p).filter(|a| !apart.contains(a)).collect();
-    let variables = if options.k.is_some() { &others } else { &related.variables };
-    let is_noise = related.variables.is_empty();
-    let undivided = || Communities { is_noise, ..Communities::new(&Candidate::undivided(p), &all, p, 1.0) };
+    let variables = &match (apart, options.k) {
+        (Some(apart), _) => (0..p).filter(|a| !apart.contains(a)).collect(),
+        (None, Some(_)) => all.clone(),
+        (None, None) => related.variables.clone(),
+    };
+    let undivided = |variables| {
+        Communities::undivided(variables, p, related.rest_is_unrelated, related.variables.is_empty())
+    };
     if options.k == Some(1) || variables.len() < 2 {
-        return Ok(undivided());
+        return Ok(undivided(&all));
     }
-    let sizes =
-        Mat::from_fn(variables.len(), variables.len(), |a, b| scores[(variables[a], variables[b])].abs());
-    let planted = planted::find(&sizes, options.k, options.seed, observer)?;
-    drop(sizes);
-    let weights = select(sparse.map_weights(|edge| edge.weight.abs()).to_dense().as_ref(), variables);
     let correlation = select(correlation, variables);
-    let modules = modular::find(&weights, correlation.as_ref(), options.k, options.seed, observer)?;
+    let search = |weights| Found::in_ties(Ties::new(weights, n), options.k, observer);
+    let shared = search(shared_ties(correlation.clone())?)?;
+    // With fewer rows than variables the scores' errors go together, and form groups of their own.
+    let direct = if n > p as f64 { search(direct_ties(scores, variables))? } else { None };
+    let Some(Found { ties, best, coarse }) = [direct, shared]
+        .into_iter()
+        .flatten()
+        .max_by(|x, y| x.best.log_evidence.total_cmp(&y.best.log_evidence))
+    else {
+        return Ok(undivided(&all));
+    };
+    if options.k.is_none() && is_one_dimension(correlation.as_ref(), n, observer)? {
+        let mut communities = undivided(&all);
+        let fine = ties.subdivide(&Partition::from(vec![0; variables.len()]), observer)?;
+        communities.levels.extend((fine.k() > 1).then(|| widen(&fine, variables, p)));
+        return Ok(communities);
+    }
 
-    // The errors of pairs that share a variable are dependent, which the evidence ignores. They cluster more, the
-    // fewer rows there are for each variable, or for each of its neighbours.
-    let size = variables.len() as f64;
-    let neighbours = 2.0 * sparse.edge_count() as f64 / p as f64;
-    let margins = [size / n, 0.2 * (neighbours * size.ln() / n).sqrt() + 3.0 * size / (n * n)];
-    let [planted, modules] = [(planted, margins[0]), (modules, margins[1])]
-        .map(|(found, margin)| Candidate { log_evidence: found.log_evidence - size * margin, ..found });
-    let to_beat = modules.log_evidence.max(PREFERENCE_FOR_MODULES * modules.log_evidence);
-    let (mut found, other) =
-        if planted.log_evidence > to_beat { (planted, modules) } else { (modules, planted) };
-    if found.log_evidence < LEAST_ODDS.ln()
-        && let Some(model) = FactorModel::new(&correlation, n)
-    {
-        let as_factors = |partition| model.log_evidence(partition).unwrap_or(f64::NEG_INFINITY);
-        found.log_evidence = found.log_evidence.max(as_factors(&found.partition));
-        let log_evidence = as_factors(&other.partition);
-        found = found.better(Candidate { log_evidence, ..other });
+    let mut communities = undivided(variables);
+    communities.divide(variables, &best, &ties.probabilities(&best.partition));
+    let fine = options.k.is_none().then(|| ties.subdivide(&best.partition, observer)).transpose()?;
+    let levels = coarse.iter().chain([&best.partition]).chain(&fine);
+    communities.levels = levels.map(|level| widen(level, variables, p)).collect();
+    communities.levels.dedup();
+    // Resamples show for themselves how partitions tie.
+    if apart.is_none() {
+        for (&a, share) in variables.iter().zip(ties.agreement(&best.partition, options.seed, observer)?) {
+            communities.membership[a] = communities.membership[a].min(share);
+        }
     }
-    if options.k.is_none()
-        && (found.log_evidence < LEAST_ODDS.ln() || factors::are_one(correlation.as_ref(), &found.partition))
-    {
-        return Ok(undivided());
+    Ok(communities)
+}
+
+/// What one table of ties shows.
+struct Found {
+    ties: Ties,
+    best: Division,
+    coarse: Option<Partition>,
+}
+
+impl Found {
+    fn in_ties(ties: Ties, k: Option<usize>, observer: &dyn Observer) -> Result<Option<Self>, Error> {
+        if let Some(k) = k {
+            return Ok(Some(Self { best: ties.division(k, observer)?, coarse: None, ties }));
+        }
+        let divisions = ties.divisions(observer)?;
+        Ok(divisions.best().map(|best| {
+            let coarse = divisions.coarser_than(best).map(|coarse| coarse.partition.clone());
+            Self { best: best.clone(), coarse, ties }
+        }))
     }
-    Ok(Communities { is_noise, ..Communities::new(&found, variables, p, related.rest_is_unrelated) })
+}
+
+/// The partial correlations after `√p / 4` is added to the diagonal: the variance of a factor of √p variables that
+/// correlate at 1/4. Stronger factors then count about alike, however they correlate, and weaker ones fade.
+fn shared_ties(mut correlation: Mat<f64>) -> Result<Mat<f64>, Error> {
+    let p = correlation.ncols();
+    (0..p).for_each(|a| correlation[(a, a)] += (p as f64).sqrt() / 4.0);
+    let mut inverse = Cholesky::from_owned(correlation)?.inverse();
+    to_correlation(&mut inverse)?;
+    Ok(inverse)
+}
+
+fn direct_ties(scores: &Scores<'_>, variables: &[usize]) -> Mat<f64> {
+    let prior = Prior::learn(scores, None);
+    let probability = prior.probabilities(&scores.z);
+    let tie = |a: usize, b: usize| probability(a, b) + SHARE_OF_SCORE * scores.z[(a, b)].abs();
+    Mat::from_fn(variables.len(), variables.len(), |a, b| tie(variables[a], variables[b]))
+}
+
+/// Parallel analysis of the second component. With enough rows, even the items of one scale show groups by wording.
+fn is_one_dimension(correlation: MatRef<'_, f64>, n: f64, observer: &dyn Observer) -> Result<bool, Error> {
+    let noise = (1.0 + (correlation.ncols() as f64 / n).sqrt()).powi(2);
+    let solver = BlockEigen { tolerance: 1e-5, ..BlockEigen::leading(2) };
+    Ok(solver.solve_from(&correlation, None, observer)?.values[1] < noise.min(SECOND_DIMENSION))
+}
+
+/// From a partition of some of the `p` variables. The others form one more group.
+fn widen(partition: &Partition, variables: &[usize], p: usize) -> Partition {
+    let mut labels = vec![partition.k(); p];
+    variables.iter().zip(partition.labels()).for_each(|(&a, &group)| labels[a] = group);
+    Partition::from(labels)
 }

@@ -47,6 +47,15 @@ impl Prior {
         }
         best
     }
+
+    /// For each pair, the probability that it has an effect if it lies between communities, or there are none.
+    pub fn probabilities(&self, z: &Mat<f64>) -> impl Fn(usize, usize) -> f64 {
+        let [posteriors, _] = self.mixture.posteriors();
+        move |a, b| {
+            let posterior = posteriors[bin(self.signs[a] * self.signs[b] * z[(a, b)])];
+            posterior.positive + posterior.negative
+        }
+    }
 }
 
 /// The turned scores between and within communities.

@@ -19,6 +19,8 @@ pub struct SbmGlassoFit {
     #[serde(default)]
     faint_share: f64,
     partition: Partition,
+    #[serde(default)]
+    levels: Vec<Partition>,
     membership: Vec<f64>,
     unrelated: Vec<usize>,
     log_evidence: f64,
@@ -67,6 +69,7 @@ impl SbmGlassoFit {
             edge_penalties: entries.edges().map(|e| penalties[(e.b, e.a)] * scale(e.a, e.b)).collect(),
             faint_share: beliefs.faint_share(),
             partition: communities.partition.clone(),
+            levels: communities.levels.clone(),
             membership: communities.membership.clone(),
             unrelated: communities.unrelated.clone(),
             log_evidence: communities.log_evidence,
@@ -108,7 +111,13 @@ impl SbmGlassoFit {
         &self.partition
     }
 
+    /// Up to three nested or nearly nested partitions, coarse to fine. One of them is [`partition`](Self::partition).
+    pub fn levels(&self) -> &[Partition] {
+        if self.levels.is_empty() { std::slice::from_ref(&self.partition) } else { &self.levels }
+    }
+
     /// For each variable, the probability that it belongs to its community, given the number of communities.
+    /// It is also low where another partition is about as good.
     pub fn membership(&self) -> &[f64] {
         &self.membership
     }

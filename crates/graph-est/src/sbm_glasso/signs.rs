@@ -7,7 +7,7 @@ use linalg_core::internal::{axpy, dot};
 const MOST_SWEEPS: usize = 100;
 
 /// Signs `s` at which no single change raises `direction · sᵀ ties s`, from those that `start` suggests.
-pub(super) fn align(ties: &Mat<f64>, direction: f64, start: &[f64]) -> Vec<f64> {
+fn align(ties: &Mat<f64>, direction: f64, start: &[f64]) -> Vec<f64> {
     let mut signs: Vec<f64> = start.iter().map(|x| x.signum()).collect();
     let mut pull: Vec<f64> = (0..signs.len()).map(|a| dot(ties.col_as_slice(a), &signs)).collect();
     for _ in 0..MOST_SWEEPS {

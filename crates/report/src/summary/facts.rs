@@ -27,7 +27,9 @@ pub fn facts(document: &Document) -> Vec<Line> {
         ("Graph", edges.map(|edges| graph(document, edges))),
         ("Strongest", edges.and_then(|edges| strongest(document, edges))),
         ("Communities", communities(document)),
+        ("Levels", levels(document)),
         ("Stability", document.stability.as_ref().map(|found| stability(found, document))),
+        ("Resampled K", document.stability.as_ref().and_then(resampled_counts)),
         ("Enrichment", enrichment(document)),
         ("Agreement", document.comparison.as_ref().map(agreement)),
     ];
@@ -167,6 +169,22 @@ fn communities(document: &Document) -> Option<String> {
         text += &format!("; {} with a probability under {STABLE}", count(unsure, "member"));
     }
     Some(text)
+}
+
+fn levels(document: &Document) -> Option<String> {
+    let named = ["a coarser one", "a finer one"].into_iter().zip(document.other_levels());
+    let parts: Vec<String> = named
+        .filter_map(|(name, level)| Some(format!("{name} of {} communities", grouped(level?.k))))
+        .collect();
+    (!parts.is_empty()).then(|| format!("also {}", parts.join(", and ")))
+}
+
+/// The numbers of communities that the resamples found, the most frequent first.
+fn resampled_counts(stability: &Stability) -> Option<String> {
+    let mut shares: Vec<_> = stability.k.iter().collect();
+    shares.sort_by(|x, y| y.1.total_cmp(x.1));
+    let parts = shares.into_iter().map(|(k, &share)| format!("{k} in {}", percent(share)));
+    (!stability.k.is_empty()).then(|| list(parts, 4))
 }
 
 fn stability(stability: &Stability, document: &Document) -> String {
