@@ -19,7 +19,7 @@ if ! command -v micromamba >/dev/null; then
 fi
 
 # Without OpenBLAS, Debian's R falls back on the reference BLAS, which would flatter covgraph.
-debian_packages time libopenblas0-pthread r-cran-glasso r-cran-huge r-cran-jsonlite r-cran-qgraph
+debian_packages time libopenblas0-pthread r-base-dev r-cran-glasso r-cran-huge r-cran-jsonlite r-cran-qgraph
 
 python_environment "$peers/python" "$benches/peers/requirements.txt"
 

@@ -17,6 +17,7 @@ mod comggl;
 mod default_fit;
 mod glasso;
 mod infer;
+mod packages;
 mod reading;
 mod scaling;
 
@@ -37,7 +38,7 @@ use crate::workspace;
 
 type Topic = fn(&mut Bench) -> Result<()>;
 
-const TOPICS: [(&str, Topic); 8] = [
+const TOPICS: [(&str, Topic); 10] = [
     ("glasso", glasso::run),
     ("comggl", comggl::run),
     ("reading", reading::run),
@@ -46,6 +47,8 @@ const TOPICS: [(&str, Topic); 8] = [
     ("associations", associations::run),
     ("default-fit", default_fit::run),
     ("scaling", scaling::run),
+    ("python", packages::python),
+    ("r", packages::r),
 ];
 
 #[derive(Default, clap::Args)]

@@ -4,11 +4,13 @@
 
 mod applications;
 mod bench_peers;
+mod bindings;
 mod calibrate;
 mod correlations;
 mod data;
 mod dist;
 mod markdown;
+mod r_tarball;
 mod recovery;
 mod reproduce;
 mod workspace;
@@ -34,6 +36,10 @@ enum Task {
     Correlations(correlations::Args),
     /// Build an archive with the binary, its completions, its manual pages and the licences
     Dist(dist::Args),
+    /// Write the functions and help pages of Python and R from the commands' options
+    Bindings,
+    /// Build the R package's source tarball, which installs with no network
+    RTarball(r_tarball::Args),
 }
 
 fn main() -> Result<()> {
@@ -45,5 +51,7 @@ fn main() -> Result<()> {
         Task::Recovery(args) => recovery::run(&args),
         Task::Correlations(args) => correlations::run(&args),
         Task::Dist(args) => dist::run(&args),
+        Task::Bindings => bindings::run(),
+        Task::RTarball(args) => r_tarball::run(&args),
     }
 }

@@ -40,6 +40,7 @@ mod memory;
 mod plan;
 mod run;
 pub mod simulation;
+mod stand_ins;
 mod text;
 
 pub use associations::Associations;
@@ -67,6 +68,11 @@ pub mod internal {
     pub use crate::memory::parse_size;
     pub use crate::message::{Piece, placeholders};
     pub use crate::options::*;
+
+    /// The graphical lasso as other packages pose it.
+    pub mod stand_ins {
+        pub use crate::stand_ins::*;
+    }
 
     /// Numbers and names as people read them.
     pub mod text {

@@ -52,6 +52,12 @@ impl Run<'_> {
     pub fn on_threads<T: Send>(&self, work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).build();
         let refusal = |error| Error::new(ErrorKind::System, format!("cannot start the threads: {error}"));
-        pool.map_err(refusal)?.install(work)
+        let pool = pool.map_err(refusal)?;
+        if rayon::current_thread_index().is_none() {
+            return pool.install(work);
+        }
+        // A thread of another pool would start that pool's next task while it waited, ever deeper in its stack.
+        let outcome = std::thread::scope(|scope| scope.spawn(|| pool.install(work)).join());
+        outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     }
 }

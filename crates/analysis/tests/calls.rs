@@ -95,3 +95,14 @@ fn options_are_checked_and_named_as_each_language_spells_them() {
     assert!(refusal(serde_json::json!({"remove-components": 16})).starts_with("remove_components= must be"));
     assert!(refusal(serde_json::json!({"lambda2": 0.1})).ends_with("method=\"comggl1\" or comggl2"));
 }
+
+#[test]
+fn calls_from_a_parallel_loop_do_not_nest() {
+    use rayon::prelude::*;
+    thread_local!(static IS_IN_A_CALL: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
+    (0..64_u32).into_par_iter().with_max_len(1).for_each(|seed| {
+        assert!(!IS_IN_A_CALL.replace(true));
+        planted(seed.into());
+        IS_IN_A_CALL.set(false);
+    });
+}

@@ -35,6 +35,20 @@ fn describe<O: Options>() -> Vec<Described> {
     O::default().describe()
 }
 
+/// Adds the time of reading to the result's, if it has any.
+fn after_reading<T>(
+    read: impl FnOnce() -> Result<T, Error>,
+    analyse: impl FnOnce(T) -> Result<Document, Error>,
+) -> Result<Document, Error> {
+    let start = std::time::Instant::now();
+    let (tables, elapsed) = (read()?, start.elapsed().as_secs_f64());
+    let mut document = analyse(tables)?;
+    if let Some(seconds) = &mut document.seconds {
+        seconds.shift_insert(0, "read".to_owned(), elapsed.into());
+    }
+    Ok(document)
+}
+
 const INPUT: Slot = Slot::required(
     "input",
     "The table: text (CSV, TSV and the like), xlsx, xls, ods, sav, dta, Parquet, npy, GCT, GEO or 10x, gzipped or not",
@@ -106,7 +120,10 @@ pub static COMMANDS: &[Command] = &[
         about: "Find the communities of a graph given as a list of edges",
         slots: &[Slot::required("edges", "One edge a line, as a,b or a,b,weight"), NODE_GROUPS],
         own_options: describe::<Communities>,
-        run: |call, run| call.options::<Communities>()?.run(&call.edges("edges", run)?, run),
+        run: |call, run| {
+            let options = call.options::<Communities>()?;
+            after_reading(|| call.edges("edges", run), |edges| options.run(&edges, run))
+        },
     },
     Command {
         name: "enrich",
@@ -124,7 +141,9 @@ pub static COMMANDS: &[Command] = &[
         ],
         own_options: describe::<Enrich>,
         run: |call, run| {
-            call.options::<Enrich>()?.run(&call.labels("labels", &[], run)?, &call.sets("sets", run)?, run)
+            let options = call.options::<Enrich>()?;
+            let read = || Ok((call.labels("labels", &[], run)?, call.sets("sets", run)?));
+            after_reading(read, |(labels, sets)| options.run(&labels, &sets, run))
         },
     },
     Command {
@@ -140,9 +159,13 @@ pub static COMMANDS: &[Command] = &[
         ],
         own_options: describe::<Compare>,
         run: |call, run| {
-            let first = call.labels("first", &[], run)?;
-            let known: Vec<String> = first.content().entries().iter().map(|(name, _)| name.clone()).collect();
-            call.options::<Compare>()?.run(&first, &call.labels("second", &known, run)?, run)
+            let read = || {
+                let first = call.labels("first", &[], run)?;
+                let known: Vec<String> =
+                    first.content().entries().iter().map(|(name, _)| name.clone()).collect();
+                Ok((first, call.labels("second", &known, run)?))
+            };
+            after_reading(read, |(first, second)| Compare::default().run(&first, &second, run))
         },
     },
     generator!("comggl", Comggl, "A sparse graph with planted communities (Pircalabelu and Claeskens)"),

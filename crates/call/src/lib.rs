@@ -12,6 +12,7 @@
 
 mod commands;
 mod folder;
+pub mod frames;
 mod job;
 pub mod kept;
 mod keywords;

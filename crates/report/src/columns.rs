@@ -5,9 +5,13 @@ use std::borrow::Cow;
 use crate::layout::Layout;
 use analysis::document::Document;
 
+/// An entry for each node.
 pub enum Column<'a> {
+    /// Text.
     Texts(Vec<String>),
+    /// Whole numbers.
     Counts(Cow<'a, [usize]>),
+    /// NaN where undefined.
     Numbers(Cow<'a, [f64]>),
 }
 

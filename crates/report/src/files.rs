@@ -138,6 +138,12 @@ impl<'a> Report<'a> {
         self.files_of(Product::of(&self.document.command), formats)
     }
 
+    /// The columns of `nodes.csv` after the first.
+    #[doc(hidden)]
+    pub fn node_columns(&self) -> Vec<(&str, crate::columns::Column<'a>)> {
+        crate::columns::node_columns(self.document, self.layout())
+    }
+
     fn layout(&self) -> &Layout {
         self.layout.get_or_init(|| Layout::of(self.document))
     }

@@ -37,10 +37,11 @@ pub use files::{File, Format, Report};
 /// What covgraph's own crates share. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::columns::Column;
     pub use crate::files::{Product, certain_names, json, known_names};
     pub use crate::summary::render as summary;
     pub use crate::tables::data;
-    pub use crate::text::printable;
+    pub use crate::text::{folded, printable};
 
     /// Line charts.
     pub mod chart {

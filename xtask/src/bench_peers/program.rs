@@ -41,7 +41,7 @@ fn scripts_folder() -> PathBuf {
     workspace::root().join("benches/peers")
 }
 
-fn peers_folder() -> PathBuf {
+pub(super) fn peers_folder() -> PathBuf {
     env::var_os("COVGRAPH_PEERS").map_or_else(|| workspace::target().join("peers"), PathBuf::from)
 }
 

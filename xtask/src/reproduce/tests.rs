@@ -74,7 +74,7 @@ fn cells_stand_beside_the_published_ones() {
     assert!(summary.contains("| FDR | 2 | 4 | 0 of 2 (0.0%) | 126 |"), "{summary}");
     assert!(summary.contains("| Draws vary | yes | all do |") && summary.contains("this size: `gamma 4`"));
     assert!(toy.read("eisenach-6.md").contains("**99 ± 0 (4)**"));
-    assert_eq!(toy.read("eisenach-5.svg").matches("<circle").count(), 2);
+    assert_eq!(toy.read("eisenach-5.svg").matches("<circle").count(), 3, "two points and the legend");
 }
 
 #[test]

@@ -50,3 +50,13 @@ fn a_label_file_in_the_output_folder_stays_as_it_is() {
     assert_eq!(dir.read("out/communities.csv"), FIRST);
     assert!(dir.read("out/report.html").contains("adjusted Rand 1.000"));
 }
+
+#[test]
+fn commands_that_read_lists_time_their_reading() {
+    let (labels, edges) =
+        (crate::harness::data("as-saved/clean.labels.csv"), crate::harness::data("results/edges.csv"));
+    for call in [&["compare", &labels, &labels][..], &["enrich", &labels, &labels], &["communities", &edges]]
+    {
+        assert!(Scratch::new().json([call, &["--timings"]].concat())["seconds"]["read"].is_f64(), "{call:?}");
+    }
+}

@@ -1,0 +1,13 @@
+"""Estimators for scikit-learn: its own graphical lasso on covgraph's solver, and covgraph's methods."""
+
+from ._glasso import GraphicalLasso, GraphicalLassoCV, graphical_lasso
+from ._own import Comggl, SbmGlasso, VariableClustering
+
+__all__ = [
+    "Comggl",
+    "GraphicalLasso",
+    "GraphicalLassoCV",
+    "SbmGlasso",
+    "VariableClustering",
+    "graphical_lasso",
+]

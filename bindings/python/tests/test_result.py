@@ -1,0 +1,69 @@
+import pickle
+
+import anndata
+import networkx
+import numpy as np
+import pandas as pd
+import pytest
+
+import covgraph
+
+pytestmark = pytest.mark.filterwarnings("ignore::covgraph.CovgraphWarning")
+
+
+def test_frames_matrices_and_the_graph_agree(blocks):
+    result = covgraph.fit(blocks.rename(columns={"v01": "=<b>"}), lambda_=0.1, k=3, correlation="pearson")
+    precision, weights = result.precision(), result.weights()
+    assert np.abs(np.linalg.inv(precision) - blocks.corr().to_numpy()).max() == pytest.approx(0.1, abs=1e-5)
+    scales = np.sqrt(np.diag(precision))
+    np.testing.assert_allclose(weights, np.eye(12) - precision / np.outer(scales, scales), atol=1e-12)
+    np.testing.assert_array_equal(result.precision(sparse=True).toarray(), precision)
+    np.testing.assert_array_equal(networkx.to_numpy_array(result.to_networkx()), weights)
+    np.testing.assert_allclose(result.nodes.strength, np.abs(weights).sum(axis=1))
+    assert result.communities.tolist() == result.nodes.community.tolist() == [0] * 4 + [1] * 4 + [2] * 4
+    assert result.edges.source[0] == "=<b>"
+    assert "12 variables" in repr(result)
+    assert "<svg" in result._repr_html_() and "<b>" not in result._repr_html_()
+
+
+def test_the_tests_are_those_of_the_file(blocks, tmp_path):
+    result = covgraph.infer(blocks, out=tmp_path)
+    pd.testing.assert_frame_equal(result.tests, pd.read_csv(tmp_path / "tests.csv"), check_like=True)
+
+
+def contents(folder):
+    return {file.name: file.read_bytes() for file in folder.iterdir()}
+
+
+def test_a_result_pickles_saves_and_loads_whole(blocks, tmp_path):
+    for name, result in enumerate(
+        [covgraph.fit(blocks), covgraph.cluster(blocks), covgraph.simulate("comggl", n=9)]
+    ):
+        first, second = tmp_path / f"first{name}", tmp_path / f"second{name}"
+        again = pickle.loads(pickle.dumps(result))
+        result.save(first)
+        again.save(second)
+        assert contents(first) == contents(second)
+        assert repr(again) == repr(result)
+        assert covgraph.load(first).to_dict() == result.to_dict()
+    covgraph.report(result, tmp_path / "coloured", node_groups=result, formats="html")
+    assert list(contents(tmp_path / "coloured")) == ["report.html"]
+
+
+def test_saving_never_replaces_the_input(blocks, tmp_path):
+    blocks.to_csv(tmp_path / "nodes.csv")
+    with pytest.raises(ValueError, match="overwrite"):
+        covgraph.fit(tmp_path / "nodes.csv").save(tmp_path)
+
+
+def test_a_result_is_stored_in_an_anndata(blocks, tmp_path):
+    adata = anndata.AnnData(blocks.assign(v02=1.0).rename(index=str))
+    result = covgraph.fit(adata)
+    result.store(adata)
+    adata.write_h5ad(tmp_path / "cells.h5ad")
+    adata = anndata.read_h5ad(tmp_path / "cells.h5ad")
+    assert adata.var.covgraph.isna().tolist() == [name == "v02" for name in blocks]
+    np.testing.assert_array_equal(
+        adata[:, result.variables].varp["covgraph_connectivities"].toarray(), result.weights()
+    )
+    assert adata.uns["covgraph"]["params"]["method"] == "sbm-glasso"

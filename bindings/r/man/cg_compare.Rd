@@ -1,0 +1,28 @@
+% Written by `cargo xtask bindings` from the options of the Rust crates. Change those, not this file.
+\name{cg_compare}
+\alias{cg_compare}
+\title{Measure how well two sets of labels agree}
+\description{The same as the command \code{covgraph compare}.}
+\usage{
+cg_compare(
+    first, second, ..., seed = NULL, threads = NULL, max_memory = NULL, timings = FALSE,
+    node_groups = NULL, out = NULL, formats = NULL, quiet = FALSE)
+}
+\arguments{
+  \item{first}{Labels (variable,group), such as a result's communities.csv. Give a path, a named vector, a named list of each group's members, a data frame or a result.}
+  \item{second}{The labels to compare them with. Variables are matched by name, in any order. Give a path, a named vector, a named list of each group's members, a data frame or a result.}
+  \item{...}{Not used: give each option by its whole name.}
+  \item{seed}{The seed of every random choice. By default it is drawn from R's generator, so that \code{set.seed} works.}
+  \item{threads}{Number of threads, which does not change the result [default: one for each core].}
+  \item{max_memory}{Refuse work that needs more memory than this, such as 8G [default: what is available].}
+  \item{timings}{Add the seconds that each step took to the result.}
+  \item{node_groups}{Colour the report's nodes by these groups (variable,group). Give a path, a named vector, a named list of each group's members, a data frame or a result.}
+  \item{out}{Also write the result, its tables, its figures and a report into this folder.}
+  \item{formats}{Write only these kinds of file, of json, csv, graphml, html and svg.}
+  \item{quiet}{Give no warnings and show no progress.}
+}
+\value{A \link{covgraph_result}.}
+\examples{
+found <- c(a = 1, b = 1, c = 1, d = 2, e = 2, f = 2)
+cg_compare(found, list(early = c("a", "b"), late = c("c", "d", "e", "f")))
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(covgraph)
+
+test_check("covgraph")

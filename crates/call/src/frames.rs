@@ -1,0 +1,105 @@
+//! A result's tables as columns, for the data frames of Python and R. They are those of the CSV files.
+
+use analysis::Document;
+use report::Report;
+use report::internal::Column as NodeColumn;
+use serde::Serialize;
+use serde_json::Value;
+
+/// One column of a frame.
+pub enum Column {
+    /// Places among the result's nodes.
+    Nodes(Vec<usize>),
+    /// Text.
+    Texts(Vec<String>),
+    /// Whole numbers.
+    Counts(Vec<usize>),
+    /// NaN where undefined.
+    Numbers(Vec<f64>),
+    /// True or false.
+    Truths(Vec<bool>),
+}
+
+/// Named columns.
+pub type Frame = Vec<(String, Column)>;
+
+/// `nodes`, `edges`, `tests` or `enrichment`, if the result has it.
+pub fn frame(document: &Document, name: &str) -> Option<Frame> {
+    match name {
+        "nodes" => Some(nodes(document)),
+        "edges" => edges(document),
+        "tests" => document.tests.as_deref().map(records),
+        "enrichment" => document.enrichment.as_deref().map(records),
+        _ => None,
+    }
+}
+
+fn nodes(document: &Document) -> Frame {
+    let own = |(name, column): (&str, NodeColumn<'_>)| {
+        let column = match column {
+            NodeColumn::Texts(values) => Column::Texts(values),
+            NodeColumn::Counts(values) => Column::Counts(values.into_owned()),
+            NodeColumn::Numbers(values) => Column::Numbers(values.into_owned()),
+        };
+        (name.to_owned(), column)
+    };
+    let mut frame = vec![("node".to_owned(), Column::Texts(document.node_names().to_vec()))];
+    frame.extend(Report::new(document).node_columns().into_iter().map(own));
+    frame
+}
+
+fn edges(document: &Document) -> Option<Frame> {
+    let edges = document.edges.as_ref()?;
+    let all = || edges.graph().edges();
+    let columns = [
+        ("source", Column::Nodes(all().map(|edge| edge.a).collect())),
+        ("target", Column::Nodes(all().map(|edge| edge.b).collect())),
+        ("weight", Column::Numbers(all().map(|edge| edge.weight).collect())),
+    ];
+    let further =
+        edges.columns().iter().map(|(field, values)| (field.name(), Column::Numbers(values.clone())));
+    Some(columns.into_iter().chain(further).map(|(name, column)| (name.to_owned(), column)).collect())
+}
+
+/// A column for each field of the first record. They are converted one by one, since there may be millions.
+fn records<T: Serialize>(records: &[T]) -> Frame {
+    let mut frame: Vec<(String, Column)> = Vec::new();
+    for record in records.iter().map(|record| serde_json::to_value(record).unwrap_or_default()) {
+        if frame.is_empty() {
+            frame.extend(
+                record
+                    .as_object()
+                    .into_iter()
+                    .flatten()
+                    .map(|(field, value)| (field.clone(), empty(field, value))),
+            );
+        }
+        for (field, column) in &mut frame {
+            let value = &record[&*field];
+            match column {
+                Column::Nodes(values) | Column::Counts(values) => {
+                    values.push(value.as_u64().unwrap_or(0) as usize)
+                }
+                Column::Texts(values) => values.push(value.as_str().unwrap_or_default().to_owned()),
+                Column::Numbers(values) => values.push(value.as_f64().unwrap_or(f64::NAN)),
+                Column::Truths(values) => values.push(value == true),
+            }
+        }
+    }
+    for ((field, _), end) in
+        frame.iter_mut().filter(|(_, column)| matches!(column, Column::Nodes(_))).zip(["source", "target"])
+    {
+        end.clone_into(field);
+    }
+    frame
+}
+
+fn empty(field: &str, first: &Value) -> Column {
+    match first {
+        _ if field == "a" || field == "b" => Column::Nodes(Vec::new()),
+        Value::Bool(_) => Column::Truths(Vec::new()),
+        Value::String(_) => Column::Texts(Vec::new()),
+        _ if first.is_u64() => Column::Counts(Vec::new()),
+        _ => Column::Numbers(Vec::new()),
+    }
+}
