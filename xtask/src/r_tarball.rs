@@ -22,11 +22,11 @@ pub fn run(args: &Args) -> Result<()> {
     let out = path::absolute(args.out.clone().unwrap_or_else(|| workspace::target().join("dist")))?;
     let scratch = tempfile::tempdir()?;
     let (sources, package) = (scratch.path().join("workspace"), scratch.path().join(PACKAGE));
-    copy_tracked(&[PACKAGE], scratch.path())?;
-    fs::remove_dir_all(scratch.path().join(LIBRARY))?;
+    copy_tracked(&[PACKAGE, &format!(":!{LIBRARY}")], scratch.path())?;
+    fs::create_dir(scratch.path().join(LIBRARY))?;
     copy_tracked(&["Cargo.lock", "crates", ":!crates/covgraph", ":!crates/*/tests/*", LIBRARY], &sources)?;
     vendor(&sources)?;
-    let archive = package.join("src/workspace.tar.gz");
+    let archive = scratch.path().join(LIBRARY).join("workspace.tar.gz");
     output_of(Command::new("tar").arg("-czf").arg(archive).arg("-C").arg(scratch.path()).arg("workspace"))?;
 
     fs::create_dir_all(&out)?;
