@@ -32,7 +32,10 @@ def test_scikit_learns_own_tests_pass_on_ours(tmp_path):
         "    setattr(sklearn.covariance, name, getattr(covgraph.sklearn, name))\n"
     )
     tests = Path(sklearn.covariance.__file__).parent / "tests/test_graphical_lasso.py"
+    # The root is given, or pytest may take ours for it and pass over scikit-learn's fixtures.
+    root = Path(sklearn.__file__).parent
     call = [sys.executable, "-m", "pytest", "-p", "stand_in", "-p", "no:cacheprovider", "-q", tests]
+    call += ["--confcutdir", root]
     subprocess.run(
         call,
         check=True,

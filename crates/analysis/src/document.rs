@@ -8,11 +8,14 @@
     reason = "the manual's page on the result describes each field once, for every language"
 )]
 
+mod centralities;
 mod display;
 mod edges;
 mod number;
 mod parts;
 mod saved;
+mod stability;
+mod study;
 
 use clustering::Partition;
 use faer::MatRef;
@@ -22,14 +25,14 @@ use serde_json::{Map, Value};
 
 use crate::Message;
 
+pub use centralities::Centralities;
 pub use display::Table;
 #[doc(hidden)]
 pub use display::{BinnedMatrix, Display, Grouping, Line};
 pub use edges::{EdgeField, Edges};
-pub use parts::{
-    Centralities, Comparison, Curve, Dropped, EdgeTest, Enriched, InputRecord, Level, SolverReport,
-    Stability, Warning,
-};
+pub use parts::{Comparison, Curve, Dropped, EdgeTest, Enriched, InputRecord, Level, SolverReport, Warning};
+pub use stability::{DroppedShare, Intervals, Stability};
+pub use study::{Group, Methods, Overall, Redundant};
 
 /// The version of the format that this release writes.
 const SCHEMA: u32 = 1;
@@ -78,12 +81,20 @@ pub struct Document {
     /// The diagonal of the precision matrix.
     #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "number::list")]
     pub diagonal: Vec<f64>,
+    /// The network of each group or file. `edges` is then the common one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub groups: Vec<Group>,
 
     #[serde(skip_serializing_if = "Option::is_none")]
     pub centralities: Option<Centralities>,
     /// One for every pair of nodes `a < b`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tests: Option<Vec<EdgeTest>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub overall: Option<Overall>,
+    /// The most alike first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub redundant: Vec<Redundant>,
     /// The noise variance of each variable.
     #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "number::list")]
     pub gamma: Vec<f64>,
@@ -101,6 +112,8 @@ pub struct Document {
     pub enrichment: Option<Vec<Enriched>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub comparison: Option<Comparison>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub methods: Option<Methods>,
     /// A command's further top-level fields, and those of later releases.
     #[serde(flatten)]
     pub further: Map<String, Value>,

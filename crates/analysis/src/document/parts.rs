@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use clustering::{Agreement, Partition};
-use linalg_core::{Error, Graph};
+use linalg_core::Error;
 use serde::{Deserialize, Serialize};
 
 use super::number;
@@ -38,30 +38,6 @@ pub struct SolverReport {
     pub iterations: usize,
     #[serde(deserialize_with = "number::one")]
     pub residual: f64,
-}
-
-/// One entry for each node. `participation` needs the nodes to have communities.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Centralities {
-    pub degree: Vec<usize>,
-    #[serde(deserialize_with = "number::list")]
-    pub strength: Vec<f64>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "number::list")]
-    pub participation: Vec<f64>,
-}
-
-impl Centralities {
-    pub(crate) fn new(graph: &Graph, communities: Option<&[usize]>) -> Result<Self, Error> {
-        let labels = communities.map_or_else(|| vec![0; graph.node_count()], <[usize]>::to_vec);
-        let nodes = Partition::from(labels).centralities(graph)?;
-        let participation = nodes.iter().filter(|_| communities.is_some()).map(|node| node.participation);
-        Ok(Self {
-            degree: nodes.iter().map(|node| node.degree).collect(),
-            strength: nodes.iter().map(|node| node.strength).collect(),
-            participation: participation.collect(),
-        })
-    }
 }
 
 /// The test of one pair of nodes. `z` has the sign of `weight`, and `precision` the opposite sign.
@@ -129,19 +105,6 @@ impl Curve {
         let (parameter, criterion) = (parameter.to_owned(), criterion.to_owned());
         Self { parameter, criterion, values, scores, chosen, ..Self::default() }
     }
-}
-
-/// The bootstrap's findings about variables. Those about edges are columns of the edges.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Stability {
-    pub resamples: usize,
-    /// How often each variable kept its community, or empty.
-    #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "number::list")]
-    pub communities: Vec<f64>,
-    /// The share of resamples that had each number of communities.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub k: BTreeMap<usize, f64>,
 }
 
 /// The communities at one of several levels of detail.

@@ -99,6 +99,7 @@ impl Resampling {
             resamples: fit.resamples(),
             communities: fit.communities().to_vec(),
             k: fit.k().clone(),
+            ..Stability::default()
         });
         let (resamples, failed) = (self.count(), self.count() - fit.resamples());
         if failed > 0 {
