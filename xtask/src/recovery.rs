@@ -171,12 +171,7 @@ fn error(args: &Args) -> Result<String> {
                 let truth = model.sample(n)?;
                 let (sample, selection) =
                     (Sample::new(truth.data()), GlassoSelection::new(Criterion::CrossValidation));
-                let chosen = selection.select(
-                    correlation(truth.data())?.as_ref(),
-                    n as f64,
-                    Some(&sample),
-                    &Silent,
-                )?;
+                let chosen = selection.fit(&sample)?;
                 let error = |found| frobenius_error(truth.precision(), found);
                 Ok([
                     error(fit(truth.data())?.precision())?,

@@ -19,8 +19,8 @@ use crate::options::Range;
 use crate::text::{count, grouped, number};
 use crate::{Data, InputOptions};
 
-/// Kendall's τ is no inner product, so it takes a whole matrix and a sort for each pair.
-const MOST_FOR_KENDALL: usize = 5000;
+/// Kendall's τ and the polychoric correlation are no inner products: they take a whole matrix, and work for each pair.
+const MOST_FOR_WHOLE_MATRIX: usize = 5000;
 /// An edge with its z-score, the lists that it was gathered in, and its copies while communities are sought.
 const BYTES_PER_EDGE: f64 = 80.0;
 
@@ -162,7 +162,7 @@ impl Associations {
             return Err(Error::input(format!("{reason}, and n is {}; more rows are needed", number(n))));
         }
         match sample {
-            Some(sample) => admit_kendall(sample, input, context).map(|()| Measured::Sample(sample)),
+            Some(sample) => admit_whole_matrix(sample, input, context).map(|()| Measured::Sample(sample)),
             None if input.preparation().remove_components > 0 => {
                 Ok(Measured::Correlation(input.matrix()?, n))
             }
@@ -199,17 +199,19 @@ impl Associations {
     }
 }
 
-fn admit_kendall(sample: Sample<'_>, input: &Input<'_>, context: &Context<'_>) -> Result<(), Error> {
-    if sample.preparation().correlation != CorrelationKind::Kendall {
-        return Ok(());
-    }
+fn admit_whole_matrix(sample: Sample<'_>, input: &Input<'_>, context: &Context<'_>) -> Result<(), Error> {
+    let (measure, matrices) = match sample.preparation().correlation {
+        CorrelationKind::Kendall => ("Kendall's tau", 1.0),
+        CorrelationKind::Polychoric => ("the polychoric correlation", 6.0),
+        _ => return Ok(()),
+    };
     let remedy = message!("give `correlation=spearman` or normal-scores, or keep fewer with `top-variance`");
     let p = input.names().len();
-    if p > MOST_FOR_KENDALL {
-        let limit = format!("Kendall's tau is too slow for more than {MOST_FOR_KENDALL} variables");
+    if p > MOST_FOR_WHOLE_MATRIX {
+        let limit = format!("{measure} is too slow for more than {MOST_FOR_WHOLE_MATRIX} variables");
         return Err(Error::input(message!("{}, and there are {}; {}", limit, grouped(p), remedy)));
     }
-    context.require_memory(8.0 * (p as f64).powi(2), "the matrix of Kendall's tau", remedy)
+    context.require_memory(8.0 * matrices * (p as f64).powi(2), &format!("the matrix of {measure}"), remedy)
 }
 
 fn add_communities(

@@ -1,11 +1,13 @@
 //! What a running analysis may ask for: its seed, memory, an observer and a stopwatch.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
+use linalg_core::internal::Counter;
 use linalg_core::{Observer, Progress};
+use rayon::prelude::*;
 use table_io::internal::size;
 
 use crate::memory::PROGRAM_BYTES;
@@ -14,6 +16,9 @@ use crate::{Document, Error, ErrorKind, Message, Run, Watcher};
 
 pub(crate) struct Context<'a> {
     run: &'a Run<'a>,
+    seed: u64,
+    /// For one replicate of many: who is told of them all. Their memory has been allowed for.
+    outer: Option<&'a dyn Observer>,
     seed_was_used: AtomicBool,
     /// The bytes of the program and the input, which count against a limit that was given.
     held: AtomicU64,
@@ -30,8 +35,8 @@ pub(crate) fn analyse<O: Options + Sync>(
     let context = Context::new(run);
     let analysed = run.on_threads(|| analysis(&context));
     let mut document = analysed.map_err(|error| error.among(&options.describe()))?;
-    document.finish()?;
     context.record(&mut document);
+    run.on_threads(|| Ok(document.finish()?))?;
     Ok(document)
 }
 
@@ -39,18 +44,48 @@ impl<'a> Context<'a> {
     pub fn new(run: &'a Run<'a>) -> Self {
         // A tiny limit is meant for the work alone.
         let held = run.memory_limit.map_or(0, |limit| PROGRAM_BYTES.min(limit / 4));
-        Self { run, seed_was_used: AtomicBool::new(false), held: held.into(), seconds: Mutex::default() }
+        Self {
+            run,
+            seed: run.seed,
+            outer: None,
+            seed_was_used: AtomicBool::new(false),
+            held: held.into(),
+            seconds: Mutex::default(),
+        }
     }
 
     /// The seed, which is then recorded in the settings.
     pub fn seed(&self) -> u64 {
         self.seed_was_used.store(true, Ordering::Relaxed);
-        self.run.seed
+        self.seed
+    }
+
+    /// Does `each` for every index, in parallel. They show as one step, and their own random choices have this seed.
+    pub fn replicates<T: Send>(
+        &self,
+        step: &str,
+        seed: u64,
+        range: Range<usize>,
+        each: impl Fn(usize, &Context<'_>) -> Result<T, Error> + Sync,
+    ) -> Result<Vec<T>, Error> {
+        let progress = self.progress(step);
+        let counter = Counter::new(&progress, "replicates", range.len());
+        let outer = counter.inner();
+        let counted = |index: usize| {
+            let outcome = each(index, &Context { seed, outer: Some(&outer), ..Context::new(self.run) })?;
+            Ok(counter.step().map(|()| outcome)?)
+        };
+        range.into_par_iter().map(counted).collect()
+    }
+
+    /// Whether this is one replicate of many, of which only the estimate is wanted.
+    pub fn is_replicate(&self) -> bool {
+        self.outer.is_some()
     }
 
     /// An observer for one step, as in `fit_observed(s, &context.progress("Choosing the penalty"))`.
     pub fn progress(&self, name: &'a str) -> Step<'a> {
-        let step = Step { name, watcher: self.run.watcher };
+        let step = Step { name, watcher: self.run.watcher, outer: self.outer };
         // Some steps report rarely. A wish to stop is heard at their first report.
         let _ = step.observe(&Progress::steps("", 0, 0));
         step
@@ -84,6 +119,9 @@ impl<'a> Context<'a> {
 
     /// Fails, with the estimate and the remedy, if `what` needs more memory than there is.
     pub fn require_memory(&self, bytes: f64, what: &str, remedy: impl Into<Message>) -> Result<(), Error> {
+        if self.is_replicate() {
+            return Ok(());
+        }
         let (bytes, limit) =
             (bytes + self.held.load(Ordering::Relaxed) as f64, self.run.spare_memory() as f64);
         if bytes <= limit {
@@ -115,10 +153,14 @@ impl<'a> Context<'a> {
 pub(crate) struct Step<'a> {
     name: &'a str,
     watcher: Option<&'a dyn Watcher>,
+    outer: Option<&'a dyn Observer>,
 }
 
 impl Observer for Step<'_> {
     fn observe(&self, progress: &Progress) -> ControlFlow<()> {
+        if let Some(outer) = self.outer {
+            return outer.observe(progress);
+        }
         self.watcher.map_or(ControlFlow::Continue(()), |watcher| watcher.watch(self.name, progress))
     }
 }

@@ -30,6 +30,7 @@ pub struct Data {
     pub(crate) origin: Origin,
     pub(crate) confounds: Option<Box<Data>>,
     pub(crate) clusters: Option<FindLabels>,
+    pub(crate) bridge_groups: Option<FindLabels>,
 }
 
 /// How the data were obtained.
@@ -77,6 +78,7 @@ impl Data {
             origin: Origin::default(),
             confounds: None,
             clusters: None,
+            bridge_groups: None,
         }
     }
 
@@ -105,6 +107,22 @@ impl Data {
         find: impl Fn(&[String]) -> Result<Named<Labels>, Error> + Send + Sync + 'static,
     ) -> Self {
         Self { clusters: Some(Arc::new(find)), ..self }
+    }
+
+    /// With the groups between which an edge counts as a bridge, for [`Fit`](crate::Fit), in place of the communities.
+    #[must_use]
+    pub fn with_bridge_groups(self, groups: Named<Labels>) -> Self {
+        self.with_bridge_groups_by(move |_| Ok(groups.clone()))
+    }
+
+    /// The same, once the variables that are analysed are known.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_bridge_groups_by(
+        self,
+        find: impl Fn(&[String]) -> Result<Named<Labels>, Error> + Send + Sync + 'static,
+    ) -> Self {
+        Self { bridge_groups: Some(Arc::new(find)), ..self }
     }
 
     /// With what errors call the data, the options that they were read with, and how long that took.

@@ -134,6 +134,9 @@ pub struct Document {
     /// Simulated data, which go to a file of their own.
     #[serde(skip)]
     pub data: Option<Table>,
+    /// What an estimator wants its bootstrap's resamples to know of this fit.
+    #[serde(skip)]
+    pub(crate) kept: Value,
 }
 
 impl Document {
@@ -223,11 +226,13 @@ impl Document {
 
     /// Fills in what follows from the rest.
     pub(crate) fn finish(&mut self) -> Result<(), linalg_core::Error> {
-        let Some(edges) = &self.edges else { return Ok(()) };
-        if self.nodes.is_empty() {
+        if self.edges.is_some() && self.nodes.is_empty() {
             self.nodes = self.variables.clone();
         }
-        self.centralities = Some(Centralities::new(edges.graph(), self.node_communities())?);
+        if self.centralities.is_none() {
+            self.centralities = crate::centrality::measure(self, &Default::default(), None)?;
+        }
+        self.methods = crate::methods::of(self);
         Ok(())
     }
 

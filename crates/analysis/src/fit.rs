@@ -4,19 +4,17 @@ mod certainty;
 mod cluster_glasso;
 mod comggl;
 mod glasso;
+mod redundancy;
 pub(crate) mod sbm_glasso;
 pub(crate) mod stability;
 
-use clustering::Partition;
 use linalg_core::internal::check_k;
-use linalg_core::{Dependence, Graph};
-use serde::Serialize;
-use serde_json::Value;
 
 pub use self::cluster_glasso::Linkage;
 pub use self::comggl::Solver;
 pub use self::glasso::Select;
 use self::stability::{Resampling, rows_to_resample};
+use crate::centrality::{self, MOST_FOR_PATHS, Wishes};
 use crate::context::{Context, analyse};
 use crate::input::{self, Defaults, Input};
 use crate::options::{AT_LEAST_ONE, Options, PENALTY, POSITIVE, Range, misplaced};
@@ -86,30 +84,26 @@ options! {
         tolerance: Option<f64> { range: POSITIVE },
         /// The most iterations of the solver
         max_iterations: Option<usize> { value: "N", range: AT_LEAST_ONE },
-        /// Refit B resamples of the rows, to see how stable each edge and community is
+        /// Repeat the analysis on B resamples of the rows, to see how stable each edge, centrality and community is
         bootstrap: Option<usize> { value: "B", range: RESAMPLES },
+        /// Repeat it on B subsamples, to see how many rows the centralities could spare (their CS coefficients)
+        case_drop: Option<usize> { value: "B", range: SUBSAMPLES },
+        /// Give closeness and betweenness for more than 1000 variables too, which takes long
+        all_centralities: bool { is_rare: true },
         ..input: InputOptions
     }
 }
 
 const RESAMPLES: Range = Range { holds: |x| (1.0..=1e5).contains(&x), expected: "from 1 to 100000" };
-/// A resample is solved no more exactly than this.
-const RESAMPLE_TOLERANCE: f64 = 1e-4;
+/// Each of the ten sizes needs twenty subsamples before 95% of them can mean anything.
+const SUBSAMPLES: Range = Range { holds: |x| (200.0..=1e5).contains(&x), expected: "from 200 to 100000" };
 
 /// One way to estimate a graph.
 struct Estimator {
     /// Its options among those that some estimator lacks. `select=cv` stands for that value alone.
     takes: &'static [&'static str],
-    fit: fn(Method, &Fit, &Input<'_>, &Context<'_>) -> Result<Estimate, Error>,
-    /// From what [`Fit::keep`] kept.
-    refit: fn(&Value) -> serde_json::Result<Refit>,
+    fit: fn(Method, &Fit, &Input<'_>, &Context<'_>) -> Result<Document, Error>,
 }
-
-/// The result, and what its resamples need of it.
-type Estimate = (Document, Value);
-
-/// Fits a resample with the tuning of the reported fit.
-type Refit = Box<dyn Fn(&Dependence) -> Result<(Graph, Partition), linalg_core::Error> + Sync>;
 
 impl Fit {
     /// The whole analysis, with its bootstrap if one is asked for.
@@ -117,7 +111,7 @@ impl Fit {
         analyse(self, run, |context| {
             let (input, mut document, resampling) = self.estimate(data, context)?;
             if let Some(resampling) = resampling {
-                let outcomes = resampling.resample(&input, 0..resampling.count(), context)?;
+                let outcomes = resampling.replicates(&input, 0..resampling.count(), context)?;
                 resampling.record(outcomes, &mut document)?;
             }
             Ok(document)
@@ -141,21 +135,41 @@ impl Fit {
         context: &'a Context<'a>,
     ) -> Result<(Input<'a>, Document, Option<Resampling>), Error> {
         let method = self.resolve_method()?;
-        let input = input::load(data, &self.input, Defaults::CORRELATION, context)?;
+        let input = input::load(data, &self.input, Defaults::GRAPH, context)?;
         self.k.map_or(Ok(()), |k| check_k(k, input.names().len()))?;
-        if self.bootstrap.is_some() {
+        if self.resamples() {
             rows_to_resample(&input)?;
             // Each thread draws its own rows, and prepares them.
-            context.hold(2.0 * self.fits_at_once() * input.bytes());
+            context.hold(4.0 * self.fits_at_once() * input.bytes());
         }
-        let (mut document, tuning) = (method.estimator().fit)(method, self, &input, context)?;
-        let resampling = Resampling::new(self, method, tuning, &mut document, context)?;
+        let wishes = self.wishes(data, input.names())?;
+        let mut document = (method.estimator().fit)(method, self, &input, context)?;
+        data.bridge_groups.iter().for_each(|_| document.set("bridge-groups", true));
+        let variances = self.variances(&input, &document)?;
+        document.centralities =
+            context.timed("centralities", || centrality::measure(&document, &wishes, Some(&variances)))?;
+        if input.names().len() <= MOST_FOR_PATHS {
+            redundancy::describe(&mut document, input.matrix()?);
+        }
+        let resampling = Resampling::new(self, method, wishes, &mut document, context)?;
         Ok((input, document, resampling))
     }
 
-    /// Keeps what an estimator's resamples need, if there will be any.
-    fn keep(&self, tuning: impl Serialize) -> Value {
-        self.bootstrap.and_then(|_| serde_json::to_value(tuning).ok()).unwrap_or_default()
+    fn wishes(&self, data: &Data, names: &[String]) -> Result<Wishes, Error> {
+        let groups = data.bridge_groups.as_ref().map(|find| find(names)?.of_all(names)).transpose()?;
+        let bridge_groups = groups.map(|grouping| grouping.groups.into_iter().flatten().collect());
+        Ok(Wishes { bridge_groups, paths_at_any_size: self.all_centralities })
+    }
+
+    /// The diagonal of the inverse of the estimate, which its optimality conditions give.
+    fn variances(&self, input: &Input<'_>, document: &Document) -> Result<Vec<f64>, Error> {
+        let lambda = document.settings.get("lambda").and_then(|lambda| lambda.as_f64());
+        let added = lambda.filter(|_| self.penalize_diagonal).unwrap_or(0.0);
+        Ok(input.variances()?.into_iter().map(|variance| variance + added).collect())
+    }
+
+    fn resamples(&self) -> bool {
+        self.bootstrap.is_some() || self.case_drop.is_some()
     }
 
     /// Replaces a solver's limits by those that were given.
@@ -166,7 +180,7 @@ impl Fit {
 
     /// How many fits are in memory together: under the bootstrap, one for each thread.
     fn fits_at_once(&self) -> f64 {
-        if self.bootstrap.is_some() { rayon::current_num_threads() as f64 } else { 1.0 }
+        if self.resamples() { rayon::current_num_threads() as f64 } else { 1.0 }
     }
 
     /// The method, once no option is left that it would ignore.

@@ -91,6 +91,13 @@ fn perform(args: &Infer, data: &Data, context: &Context<'_>) -> Result<Document,
     let graph = args.graph.unwrap_or(if names_clusters { GraphKind::Latent } else { GraphKind::Variables });
     let options = args.options()?;
     let input = input::load(data, &args.input, args.defaults(graph), context)?;
+    if graph != GraphKind::Variables && input.preparation().correlation == CorrelationKind::Polychoric {
+        let remedy = message!("give `graph=variables`, or another `correlation`");
+        return Err(Error::input(message!(
+            "the tests between clusters cannot use polychoric correlations; {}",
+            remedy
+        )));
+    }
     if input.n()? < OneStep::FEWEST_ROWS {
         return Err(Error::input(format!("the tests need at least {} observations", OneStep::FEWEST_ROWS)));
     }
@@ -128,11 +135,18 @@ fn perform(args: &Infer, data: &Data, context: &Context<'_>) -> Result<Document,
 impl Infer {
     /// The intervals are for a covariance's inverse. Ranks have no units to keep.
     fn defaults(&self, graph: GraphKind) -> Defaults {
-        let is_ranked = self.input.correlation.is_some_and(|kind| kind != CorrelationKind::Pearson);
+        let is_ranked = self.input.correlation.is_some_and(|kind| kind != CorrelationKind::Pearson)
+            || !self.input.ordinal.is_empty();
         // Two outliers in one row make an edge between variables, but hardly move the averages of clusters.
         let resists_outliers =
             graph == GraphKind::Variables && self.variance == Variance::Corrected && !self.no_center;
-        Defaults { standardize: is_ranked, resists_outliers, center: !self.no_center, ..Defaults::COVARIANCE }
+        Defaults {
+            standardize: is_ranked,
+            resists_outliers,
+            models_answers: resists_outliers,
+            center: !self.no_center,
+            ..Defaults::COVARIANCE
+        }
     }
 
     fn options(&self) -> Result<OneStep, Error> {

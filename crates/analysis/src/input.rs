@@ -8,6 +8,7 @@ mod confounds;
 mod matrix;
 mod observations;
 pub mod options;
+mod ordinal;
 mod orientation;
 mod part;
 mod repeats;
@@ -21,7 +22,9 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use faer::{Mat, MatRef};
-use linalg_core::{Dependence, Preparation, Sample};
+use linalg_core::internal::{select_rows, standard_deviations};
+use linalg_core::{Dependence, EffectiveN, Preparation, Sample};
+use serde_json::Value;
 
 use self::account::Account;
 pub(crate) use self::account::add_notes;
@@ -44,6 +47,10 @@ pub(crate) struct Input<'a> {
     values: Cow<'a, Mat<f64>>,
     confounds: Option<Mat<f64>>,
     preparation: Preparation,
+    /// Empty unless the correlations are polychoric.
+    is_ordinal: Vec<bool>,
+    /// For a bootstrap resample: the row that each of its rows is a copy of, and what the original fit kept for it.
+    origins: Option<(Vec<usize>, &'a Value)>,
     /// Unknown for a matrix without `--n`.
     n: Option<f64>,
     /// Whether the command works on a p × p matrix that may need repair.
@@ -86,8 +93,59 @@ impl Input<'_> {
 
     /// The observations; `None` if the input is a matrix.
     pub fn sample(&self) -> Option<Sample<'_>> {
-        (self.kind == InputKind::Data)
-            .then(|| sample_of(&self.values, self.confounds.as_ref(), self.preparation))
+        let sample =
+            sample_of(&self.values, self.confounds.as_ref(), self.preparation).with_ordinal(&self.is_ordinal);
+        let sample = self.origins.as_ref().map_or(sample, |(origins, _)| sample.drawn_from(origins));
+        (self.kind == InputKind::Data).then_some(sample)
+    }
+
+    /// The same variables, prepared afresh on these rows. A variable that is constant there has no edge.
+    /// A resample, whose rows repeat, comes with what the `original` fit kept for it.
+    pub fn of_rows<'b>(
+        &self,
+        rows: Vec<usize>,
+        original: Option<&'b Value>,
+        context: &'b Context<'b>,
+    ) -> Result<Input<'b>, Error> {
+        let mut preparation = self.preparation;
+        if let EffectiveN::Given(n) | EffectiveN::Estimated(n) = &mut preparation.effective_n {
+            *n *= rows.len() as f64 / self.values.nrows() as f64;
+        }
+        let mut input = Input {
+            context,
+            kind: self.kind,
+            names: self.names.clone(),
+            values: Cow::Owned(select_rows(self.as_read(), &rows)),
+            confounds: self.confounds.as_ref().map(|confounds| select_rows(confounds.as_ref(), &rows)),
+            preparation,
+            is_ordinal: self.is_ordinal.clone(),
+            origins: None,
+            n: None,
+            may_need_repair: false,
+            dependence: OnceLock::new(),
+            account: Account::default(),
+        };
+        let whole = self.sample().ok_or_else(|| Error::input("a matrix has no rows"))?;
+        let dependence = whole.dependence_of_rows(&rows).named(&self.names)?;
+        (input.n, input.origins) = (Some(dependence.n()), original.map(|kept| (rows, kept)));
+        input.dependence = Ok(dependence).into();
+        Ok(input)
+    }
+
+    /// For a bootstrap resample, what the estimator kept of the original fit.
+    pub fn original(&self) -> Option<&Value> {
+        self.origins.as_ref().map(|(_, kept)| *kept)
+    }
+
+    /// The diagonal of the prepared matrix, without making that.
+    pub fn variances(&self) -> Result<Vec<f64>, Error> {
+        match self.sample().filter(|_| self.dependence.get().is_none()) {
+            _ if self.preparation.standardize => Ok(vec![1.0; self.names.len()]),
+            Some(sample) => {
+                Ok(standard_deviations(sample.scores()?.as_ref()).iter().map(|x| x * x).collect())
+            }
+            None => Ok(self.matrix()?.diagonal().column_vector().iter().copied().collect()),
+        }
     }
 
     /// The rows that cross-validation needs, since each held-out fold is prepared on its own.

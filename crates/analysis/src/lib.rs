@@ -23,6 +23,7 @@ mod message;
 mod options;
 
 pub mod associations;
+mod centrality;
 pub mod cluster;
 pub mod communities;
 mod compare;
@@ -37,6 +38,7 @@ pub mod infer;
 mod input;
 mod labels;
 mod memory;
+mod methods;
 mod plan;
 mod run;
 pub mod simulation;

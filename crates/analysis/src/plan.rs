@@ -68,8 +68,8 @@ impl Plan {
         let outcomes = match &self.task {
             Task::Nothing => Vec::new(),
             Task::Bootstrap(resampling) => run.on_threads(|| {
-                let input = input::load(data, resampling.input(), input::Defaults::CORRELATION, &context)?;
-                let outcomes = resampling.resample(&input, range, &context)?;
+                let input = input::load(data, &resampling.model.input, input::Defaults::GRAPH, &context)?;
+                let outcomes = resampling.replicates(&input, range, &context)?;
                 outcomes.iter().map(|outcome| serde_json::to_value(outcome).map_err(damaged)).collect()
             })?,
         };
@@ -95,7 +95,8 @@ impl Plan {
             Task::Nothing => Ok(()),
             Task::Bootstrap(resampling) => {
                 let outcomes = outcomes.map(serde_json::from_value).collect::<Result<_, _>>();
-                resampling.record(outcomes.map_err(damaged)?, document)
+                resampling.record(outcomes.map_err(damaged)?, document)?;
+                Ok(document.finish()?)
             }
         }
     }

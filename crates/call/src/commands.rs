@@ -63,6 +63,11 @@ const CLUSTERS: Slot = Slot::optional(
     "Each variable's cluster (variable,group) [default: found by PECOK, if the graph needs clusters]",
     "",
 );
+const BRIDGE_GROUPS: Slot = Slot::optional(
+    "bridge-groups",
+    "The groups (variable,group) between which an edge is a bridge [default: the communities]",
+    "",
+);
 const NODE_GROUPS: Slot =
     Slot::optional("node-groups", "Colour the report's nodes by these groups (variable,group)", "Output");
 
@@ -90,7 +95,7 @@ pub static COMMANDS: &[Command] = &[
     Command {
         name: "fit",
         about: "Estimate a graph of direct dependences, and its communities",
-        slots: &[INPUT, CONFOUNDS, NODE_GROUPS],
+        slots: &[INPUT, CONFOUNDS, BRIDGE_GROUPS, NODE_GROUPS],
         own_options: describe::<Fit>,
         run: |call, run| call.options::<Fit>()?.run(&call.data(run)?, run),
     },

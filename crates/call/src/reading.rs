@@ -138,6 +138,10 @@ impl Call {
             let options = plain_options(run);
             data = data.with_clusters_by(move |known| source.labels(known, &options));
         }
+        if let Some(source) = self.source("bridge-groups").cloned() {
+            let options = plain_options(run);
+            data = data.with_bridge_groups_by(move |known| source.labels(known, &options));
+        }
         Ok(data.read_from(source.name(), reading.settings(), start.elapsed().as_secs_f64()))
     }
 

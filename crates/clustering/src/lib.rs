@@ -31,6 +31,7 @@
 mod agreement;
 mod kmeans;
 mod partition;
+mod paths;
 mod sdp;
 mod spectral;
 mod ties;
@@ -60,6 +61,7 @@ pub use variables::splitting::{CodSplit, CodSplitFit, PecokSplit, PecokSplitFit}
 /// What covgraph's own crates share. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::paths::closeness_and_betweenness;
     pub use crate::sdp::anderson::Anderson;
     pub use crate::spectral::count::bethe_hessian_eigenvalues;
     pub use crate::spectral::dense::{DenseCounter, DenseSpectral, cluster_embedding};

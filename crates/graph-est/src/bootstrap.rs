@@ -1,7 +1,8 @@
 //! How much of a result returns when the rows are drawn again.
 
+pub mod measures;
+
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use clustering::Partition;
 use clustering::internal::kept_community;
@@ -100,6 +101,19 @@ pub struct Resample {
     k: usize,
 }
 
+impl Resample {
+    /// What a resample `found`, beside the `original` result.
+    pub fn new(original: (&Graph, &Partition), found: (&Graph, &Partition)) -> Result<Self, Error> {
+        let weights = original.0.edges().map(|edge| found.0.weight(edge.a, edge.b).unwrap_or(0.0) as f32);
+        Ok(Self { weights: weights.collect(), kept: kept_community(original.1, found.1)?, k: found.1.k() })
+    }
+
+    /// One for each of the original edges.
+    pub fn weights(&self) -> &[f32] {
+        &self.weights
+    }
+}
+
 impl Bootstrap {
     /// `resamples` resamples, with 95% intervals.
     pub fn new(resamples: usize) -> Self {
@@ -127,41 +141,25 @@ impl Bootstrap {
         observer: &dyn Observer,
     ) -> Result<BootstrapFit, Error> {
         require(self.resamples >= 1, "resamples", "at least 1", 0.0)?;
-        let results = self.resample(sample, graph, partition, estimate, 0..self.resamples, observer)?;
-        if let (true, Err(error)) = (results.iter().all(Result::is_err), &results[0]) {
-            return Err(error.clone());
-        }
-        self.summarise(graph, partition, &results.into_iter().flatten().collect::<Vec<_>>())
-    }
-
-    /// Some of the resamples, each of which may fail.
-    #[doc(hidden)]
-    pub fn resample(
-        &self,
-        sample: &Sample<'_>,
-        graph: &Graph,
-        partition: &Partition,
-        estimate: impl Fn(&Dependence) -> Result<(Graph, Partition), Error> + Sync,
-        range: Range<usize>,
-        observer: &dyn Observer,
-    ) -> Result<Vec<Result<Resample, Error>>, Error> {
         check_fraction("level", self.level)?;
         check_size("nodes", sample.variables(), graph.node_count())?;
         check_size("labels", sample.variables(), partition.len())?;
         let n = sample.n()?;
-        let counter = Counter::new(observer, "bootstrap", range.len());
+        let counter = Counter::new(observer, "bootstrap", self.resamples);
         let resample = |index: usize| {
             let rows = bootstrap_rows(sample, n, &mut stream(self.seed, index as u64));
             let (found, groups) = estimate(&sample.dependence_of_rows(&rows)?)?;
-            let weights =
-                graph.edges().map(|edge| found.weight(edge.a, edge.b).unwrap_or(0.0) as f32).collect();
-            Ok(Resample { weights, kept: kept_community(partition, &groups)?, k: groups.k() })
+            Resample::new((graph, partition), (&found, &groups))
         };
         let counted = |index| match resample(index) {
             Err(Error::Cancelled) => Err(Error::Cancelled),
             result => counter.step().map(|()| result),
         };
-        range.into_par_iter().map(counted).collect()
+        let results: Vec<_> = (0..self.resamples).into_par_iter().map(counted).collect::<Result<_, _>>()?;
+        if let (true, Err(error)) = (results.iter().all(Result::is_err), &results[0]) {
+            return Err(error.clone());
+        }
+        self.summarise(graph, partition, &results.into_iter().flatten().collect::<Vec<_>>())
     }
 
     /// What the resamples that gave a result show together.
@@ -179,13 +177,10 @@ impl Bootstrap {
         }
         let share = |count: usize| count as f64 / returned.len() as f64;
         let edge = |at: usize| {
-            let mut weights: Vec<f32> = returned.iter().map(|one| one.weights[at]).collect();
-            weights.sort_unstable_by(f32::total_cmp);
-            EdgeStability {
-                frequency: share(weights.iter().filter(|&&weight| weight != 0.0).count()),
-                lower: quantile(&weights, 0.5 - 0.5 * self.level),
-                upper: quantile(&weights, 0.5 + 0.5 * self.level),
-            }
+            let weights: Vec<f32> = returned.iter().map(|one| one.weights[at]).collect();
+            let frequency = share(weights.iter().filter(|&&weight| weight != 0.0).count());
+            let (lower, upper) = measures::interval(weights, self.level);
+            EdgeStability { frequency, lower, upper }
         };
         let kept = |variable: usize| share(returned.iter().filter(|one| one.kept[variable]).count());
         let mut counts = BTreeMap::new();
@@ -197,11 +192,4 @@ impl Bootstrap {
             resamples: returned.len(),
         })
     }
-}
-
-/// Interpolates between order statistics, as R and NumPy do by default.
-fn quantile(sorted: &[f32], share: f64) -> f64 {
-    let place = share * (sorted.len() - 1) as f64;
-    let (below, above) = (f64::from(sorted[place as usize]), f64::from(sorted[place.ceil() as usize]));
-    below + place.fract() * (above - below)
 }

@@ -58,9 +58,10 @@ pub use two_step::{SecondStep, TwoStep, TwoStepFit};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::bootstrap::Resample;
+    pub use crate::bootstrap::measures::{Draws, agreement, agreement_of_edges, interval};
     pub use crate::clime::simplex::{DEFAULT_PIVOT_LIMIT, Halt, Program, SimplexMatrix, SimplexPath};
     pub use crate::comggl::cross_validation::comggl_papers_grid;
     pub use crate::glasso::workload::GlassoWorkload;
     pub use crate::sbm_glasso::result::Learnt;
-    pub use crate::selection::rows::sample_folds;
+    pub use crate::selection::rows::{bootstrap_rows, sample_folds, share_of_rows};
 }

@@ -7,9 +7,9 @@ mod walk;
 
 use faer::MatRef;
 use linalg_core::internal::{
-    DEFAULT_SEED, check_fraction, check_non_negative, check_positive, require, select,
+    DEFAULT_SEED, Observed, check_fraction, check_non_negative, check_positive, require, select,
 };
-use linalg_core::{Error, Observer, Sample, Silent};
+use linalg_core::{Dependence, Error, Observer, Sample, Silent};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::criteria::Evidence;
@@ -152,21 +152,30 @@ impl GlassoSelection {
         sample: &Sample<'_>,
         observer: &dyn Observer,
     ) -> Result<GlassoSelectionFit, Error> {
-        let dependence = sample.dependence()?;
-        self.select(dependence.matrix(), dependence.n(), Some(sample), observer)
+        self.fit_dependence(&sample.dependence()?, Some(sample), observer)
     }
 
     /// Chooses the penalty for a matrix from `n` observations. Only [`Criterion::Ebic`] can do without rows.
     pub fn fit_covariance(&self, covariance: MatRef<'_, f64>, n: f64) -> Result<GlassoSelectionFit, Error> {
-        self.select(covariance, n, None, &Silent)
+        self.select(covariance, n, None, None, &Silent)
     }
 
     /// For a caller that has the sample's matrix already.
     #[doc(hidden)]
-    pub fn select(
+    pub fn fit_dependence(
+        &self,
+        dependence: &Dependence,
+        sample: Option<&Sample<'_>>,
+        observer: &dyn Observer,
+    ) -> Result<GlassoSelectionFit, Error> {
+        self.select(dependence.matrix(), dependence.n(), dependence.observed(), sample, observer)
+    }
+
+    fn select(
         &self,
         covariance: MatRef<'_, f64>,
         n: f64,
+        observed: Option<&Observed>,
         sample: Option<&Sample<'_>>,
         observer: &dyn Observer,
     ) -> Result<GlassoSelectionFit, Error> {
@@ -177,12 +186,7 @@ impl GlassoSelection {
             Some(distinct_variables(covariance)).filter(|own| is_uniform && own.len() < covariance.ncols());
         let reduced = distinct.as_ref().map(|variables| select(covariance, variables));
         let scored_on = reduced.as_ref().map_or(covariance, faer::Mat::as_ref);
-        let evidence = match sample {
-            Some(sample) if distinct.is_none() => {
-                Evidence::new(covariance, n, sample.observed().ok().as_ref())
-            }
-            _ => Evidence::new(scored_on, n, None),
-        };
+        let evidence = Evidence::new(scored_on, n, observed.filter(|_| distinct.is_none()));
         let (judge, resamples) = Judge::new(self, scored_on, n, sample, &evidence)?;
         let rough = Glasso { tolerance: self.path_tolerance, ..self.glasso.clone() };
         let grid = self.grid(if lambda_max(scored_on) > 0.0 { scored_on } else { covariance });

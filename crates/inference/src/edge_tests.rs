@@ -189,7 +189,7 @@ impl OneStep {
             Variance::Corrected => None,
             Variance::Paper => Some(tuning::solve(self, problem, Program::ClimeColumn, observer)?),
         };
-        let inflation = problem.rows.as_ref().map(|own| own.inflation(&rows.vectors));
+        let inflation = problem.rows.as_ref().map(|own| own.inflation(&rows.vectors, &problem.matrix));
         let estimates = match &columns {
             None => statistics::corrected(problem, &rows.vectors, inflation.as_ref().map(|own| &own.pairs))?,
             Some(columns) => statistics::printed(problem, &rows.vectors, &columns.vectors)?,

@@ -4,6 +4,7 @@ pub mod column;
 pub mod dependence;
 pub mod diagnostics;
 pub mod kendall;
+pub mod latent;
 pub mod options;
 mod pairwise;
 mod ranks;

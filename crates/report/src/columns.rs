@@ -42,10 +42,7 @@ pub fn node_columns<'a>(document: &'a Document, layout: &Layout) -> Vec<(&'stati
     }
     if let Some(centralities) = &document.centralities {
         columns.push(("degree", Column::Counts(centralities.degree[..].into())));
-        measures.extend([
-            ("strength", &centralities.strength[..]),
-            ("participation", &centralities.participation),
-        ]);
+        measures.extend(centralities.measures().into_iter().filter(|(name, _)| is_early(name)));
     }
     if document.nodes_are_variables() {
         measures.extend([("membership", &document.membership[..]), ("gamma", &document.gamma)]);
@@ -58,5 +55,13 @@ pub fn node_columns<'a>(document: &'a Document, layout: &Layout) -> Vec<(&'stati
         let rounded = layout.positions().iter().map(|position| (position[axis] * 1e5).round() / 1e5);
         columns.push((name, Column::Numbers(rounded.collect())));
     }
+    // A script may count on the places of the columns above, so these come last.
+    let later =
+        document.centralities.iter().flat_map(|found| found.measures()).filter(|(name, _)| !is_early(name));
+    columns.extend(later.map(|(name, values)| (name, Column::Numbers(values.into()))));
     columns
+}
+
+fn is_early(centrality: &str) -> bool {
+    matches!(centrality, "strength" | "participation")
 }

@@ -38,7 +38,7 @@ pub fn run(bench: &mut Bench) -> Result<()> {
             let mut selection = GlassoSelection::new(Criterion::Ebic);
             (selection.min_ratio, selection.adaptive) = (0.1, false);
             let (seconds, chosen) =
-                time(1, || selection.select(dependence.matrix(), dependence.n(), None, &Silent))?;
+                time(1, || selection.fit_covariance(dependence.matrix(), dependence.n()))?;
             bench.add(
                 Row::speedup("stocks: the EBIC path, 100 penalties", seconds, &peer.timing()).at_least(30.0),
             );

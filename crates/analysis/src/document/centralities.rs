@@ -1,7 +1,5 @@
 //! How central each node is.
 
-use clustering::Partition;
-use linalg_core::{Error, Graph};
 use serde::{Deserialize, Serialize};
 
 use super::number;
@@ -30,18 +28,6 @@ pub struct Centralities {
 }
 
 impl Centralities {
-    pub(crate) fn new(graph: &Graph, communities: Option<&[usize]>) -> Result<Self, Error> {
-        let labels = communities.map_or_else(|| vec![0; graph.node_count()], <[usize]>::to_vec);
-        let nodes = Partition::from(labels).centralities(graph)?;
-        let participation = nodes.iter().filter(|_| communities.is_some()).map(|node| node.participation);
-        Ok(Self {
-            degree: nodes.iter().map(|node| node.degree).collect(),
-            strength: nodes.iter().map(|node| node.strength).collect(),
-            participation: participation.collect(),
-            ..Self::default()
-        })
-    }
-
     /// The measures that apply, but for the degree, under their fields' names.
     #[doc(hidden)]
     pub fn measures(&self) -> Vec<(&'static str, &[f64])> {

@@ -42,6 +42,7 @@ impl Document {
             |labels: &[usize], groups: usize| labels.len() == p && labels.iter().all(|&g| g < groups);
         let k = labels.and_then(|labels| labels.iter().max()).map_or(0, |last| last.saturating_add(1));
         let optional = |values: &[f64], length: usize| values.is_empty() || values.len() == length;
+        let edges = self.edges.as_ref().map_or(0, |edges| edges.graph().edge_count());
         let checks = [
             ("variables", p > 0),
             ("communities", labels.is_none_or(|labels| partitions(labels, p))),
@@ -52,13 +53,35 @@ impl Document {
             ("membership probabilities", optional(&self.membership, p)),
             ("noise variances", optional(&self.gamma, p)),
             ("stabilities", self.stability.iter().all(|stability| optional(&stability.communities, p))),
+            (
+                "intervals",
+                self.stability
+                    .iter()
+                    .flat_map(|found| found.centralities.values())
+                    .all(|ends| ends.lower.len() == nodes && ends.upper.len() == nodes),
+            ),
+            (
+                "differences",
+                self.stability.iter().flat_map(|found| &found.differences).all(|(name, pairs)| {
+                    let items = if name == "edges" { edges } else { nodes };
+                    pairs.iter().flatten().all(|&item| item < items)
+                }),
+            ),
+            ("redundant pairs", self.redundant.iter().all(|pair| pair.a < pair.b && pair.b < nodes)),
+            (
+                "groups",
+                self.groups.iter().all(|group| {
+                    group.edges.graph().node_count() <= nodes && optional(&group.diagonal, nodes)
+                }),
+            ),
+            ("strengths", self.overall.iter().all(|overall| overall.strengths.len() == self.groups.len())),
             ("tuning curves", self.tuning.iter().all(|curve| curve.values.len() == curve.scores.len())),
             (
                 "centralities",
                 self.centralities.iter().all(|found| {
                     found.degree.len() == nodes
                         && found.strength.len() == nodes
-                        && optional(&found.participation, nodes)
+                        && found.measures().iter().all(|(_, values)| values.len() == nodes)
                 }),
             ),
             (

@@ -1,11 +1,9 @@
 //! Hierarchical clustering, then a graphical lasso within each cluster.
 
 use graph_est::{ClusterGlasso, ClusterGlassoCv, ClusterGlassoFit};
-use serde::Deserialize;
-use serde_json::Value;
 
 use super::comggl::{check_grid_end, rows_to_fold};
-use super::{Estimate, Estimator, Fit, Method, RESAMPLE_TOLERANCE, Refit};
+use super::{Estimator, Fit, Method};
 use crate::context::Context;
 use crate::document::{Curve, Document};
 use crate::error::{Error, Named};
@@ -29,11 +27,11 @@ choices! {
     }
 }
 
-pub(super) const ESTIMATOR: Estimator = Estimator { takes: &["select=cv", "linkage"], fit, refit };
+pub(super) const ESTIMATOR: Estimator = Estimator { takes: &["select=cv", "linkage"], fit };
 
-fn fit(method: Method, model: &Fit, input: &Input<'_>, context: &Context<'_>) -> Result<Estimate, Error> {
+fn fit(method: Method, model: &Fit, input: &Input<'_>, context: &Context<'_>) -> Result<Document, Error> {
     let tuning = if model.lambda.is_some() { 0.0 } else { MATRICES_TO_TUNE };
-    input.require_matrices(f64::max(MATRICES * model.fits_at_once(), tuning), "the cluster glasso")?;
+    input.require_matrices(f64::max(MATRICES, tuning) * model.fits_at_once(), "the cluster glasso")?;
     let mut options = options(model, context);
     let mut document = input.start_document("fit", method.name());
     let fit = if let Some(lambda) = model.lambda {
@@ -59,17 +57,7 @@ fn fit(method: Method, model: &Fit, input: &Input<'_>, context: &Context<'_>) ->
         document.warn("most-clusters", message);
     }
     document.show_matrix(input.matrix()?);
-
-    options.k = Some(fit.partition().k());
-    options.glasso.tolerance = options.glasso.tolerance.max(RESAMPLE_TOLERANCE);
-    Ok((document, model.keep(options)))
-}
-
-fn refit(tuning: &Value) -> serde_json::Result<Refit> {
-    let options = ClusterGlasso::deserialize(tuning)?;
-    Ok(Box::new(move |dependence| {
-        options.fit(dependence.matrix()).map(|fit| (fit.graph(), fit.partition().clone()))
-    }))
+    Ok(document)
 }
 
 fn options(model: &Fit, context: &Context<'_>) -> ClusterGlasso {

@@ -2,10 +2,8 @@
 
 use graph_est::{Comggl, ComgglCv, ComgglCvFit, ComgglFit, ComgglSolver, ComgglVariant};
 use linalg_core::Sample;
-use serde::Deserialize;
-use serde_json::Value;
 
-use super::{Estimate, Estimator, Fit, Method, RESAMPLE_TOLERANCE, Refit};
+use super::{Estimator, Fit, Method};
 use crate::context::Context;
 use crate::document::{Curve, Document};
 use crate::error::{Error, Named};
@@ -30,14 +28,16 @@ choices! {
 pub(super) const ESTIMATOR: Estimator = Estimator {
     takes: &["select=cv", "lambda2", "lambda3", "exact-objective", "raw-embedding", "solver"],
     fit,
-    refit,
 };
 
-fn fit(method: Method, model: &Fit, input: &Input<'_>, context: &Context<'_>) -> Result<Estimate, Error> {
+fn fit(method: Method, model: &Fit, input: &Input<'_>, context: &Context<'_>) -> Result<Document, Error> {
     let tuning = if model.lambda.is_some() { 0.0 } else { MATRICES_TO_TUNE };
-    input.require_matrices(f64::max(MATRICES * model.fits_at_once(), tuning), "ComGGL")?;
+    input.require_matrices(f64::max(MATRICES, tuning) * model.fits_at_once(), "ComGGL")?;
     let mut options = options(method, model, context);
     options.recount_above = input.n().ok().map(|n| 2.0 / n.sqrt());
+    if context.is_replicate() {
+        options.membership_tolerance = options.membership_tolerance.max(1e-2);
+    }
     let mut document = input.start_document("fit", method.name());
     let fit = if model.lambda.is_some() {
         let (matrix, progress) = (input.matrix()?, context.progress("Fitting the graph and its communities"));
@@ -50,17 +50,7 @@ fn fit(method: Method, model: &Fit, input: &Input<'_>, context: &Context<'_>) ->
     record_settings(&options, &mut document);
     record_fit(&options, &fit, &mut document);
     document.show_matrix(input.matrix()?);
-
-    options.tolerance = options.tolerance.max(RESAMPLE_TOLERANCE);
-    options.membership_tolerance = options.membership_tolerance.max(1e-2);
-    Ok((document, model.keep(options)))
-}
-
-fn refit(tuning: &Value) -> serde_json::Result<Refit> {
-    let options = Comggl::deserialize(tuning)?;
-    Ok(Box::new(move |dependence| {
-        options.fit(dependence.matrix()).map(|fit| (fit.graph(), fit.partition().clone()))
-    }))
+    Ok(document)
 }
 
 fn options(method: Method, model: &Fit, context: &Context<'_>) -> Comggl {

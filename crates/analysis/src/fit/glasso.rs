@@ -3,10 +3,8 @@
 use clustering::Spectral;
 use graph_est::{Criterion, Glasso, GlassoFit, GlassoSelection, GlassoSelectionFit};
 use linalg_core::Sample;
-use serde::Deserialize;
-use serde_json::Value;
 
-use super::{Estimate, Estimator, Fit, Method, RESAMPLE_TOLERANCE, Refit};
+use super::{Estimator, Fit, Method};
 use crate::context::Context;
 use crate::document::{Curve, Document};
 use crate::error::{Error, Named};
@@ -33,15 +31,15 @@ choices! {
 }
 
 pub(super) const ESTIMATOR: Estimator =
-    Estimator { takes: &["select", "ebic-gamma", "penalize-diagonal"], fit, refit };
+    Estimator { takes: &["select", "ebic-gamma", "penalize-diagonal"], fit };
 
-fn fit(method: Method, model: &Fit, input: &Input<'_>, context: &Context<'_>) -> Result<Estimate, Error> {
+fn fit(method: Method, model: &Fit, input: &Input<'_>, context: &Context<'_>) -> Result<Document, Error> {
     let mut glasso = Glasso::new(model.lambda.unwrap_or(0.0));
     glasso.penalize_diagonal = model.penalize_diagonal;
     model.apply_limits(&mut glasso.tolerance, &mut glasso.max_iterations);
     let streams = |sample: &Sample<'_>| {
         model.lambda.is_some()
-            && model.bootstrap.is_none()
+            && !model.resamples()
             && sample.variables() >= WIDE
             && glasso.can_stream(sample)
     };
@@ -49,10 +47,10 @@ fn fit(method: Method, model: &Fit, input: &Input<'_>, context: &Context<'_>) ->
     if wide.is_none() {
         let threads = rayon::current_num_threads() as f64;
         // A fit on a path also has its held-out matrix, the state of the fit before, and many edges at its end.
-        let matrices = match (model.lambda, model.bootstrap) {
-            (Some(_), None) => MATRICES,
-            (Some(_), Some(_)) => 1.0 + MATRICES * threads,
-            (None, _) => 1.0 + (MATRICES + 7.0) * threads,
+        let matrices = match (model.lambda, model.resamples()) {
+            (Some(_), false) => MATRICES,
+            (Some(_), true) => 1.0 + MATRICES * threads,
+            (None, _) => 1.0 + (MATRICES + 7.0) * threads * model.fits_at_once(),
         };
         input.require_matrices(matrices, "the graphical lasso")?;
     }
@@ -110,19 +108,7 @@ fn fit(method: Method, model: &Fit, input: &Input<'_>, context: &Context<'_>) ->
     if wide.is_none() {
         document.show_matrix(input.matrix()?);
     }
-
-    glasso.lambda = fit.lambda();
-    glasso.tolerance = glasso.tolerance.max(RESAMPLE_TOLERANCE);
-    Ok((document, model.keep((glasso, spectral))))
-}
-
-fn refit(tuning: &Value) -> serde_json::Result<Refit> {
-    let (glasso, spectral) = <(Glasso, Spectral)>::deserialize(tuning)?;
-    Ok(Box::new(move |dependence| {
-        let graph = glasso.fit(dependence.matrix())?.graph();
-        let partition = spectral.fit(&graph)?.partition().clone();
-        Ok((graph, partition))
-    }))
+    Ok(document)
 }
 
 fn fit_wide(
@@ -182,7 +168,7 @@ fn select(
     selection.ebic_gamma = model.ebic_gamma.unwrap_or(selection.ebic_gamma);
     selection.seed = context.seed();
     let (dependence, progress) = (input.dependence()?, context.progress("Choosing the penalty"));
-    let choose = || selection.select(dependence.matrix(), dependence.n(), sample.as_ref(), &progress);
+    let choose = || selection.fit_dependence(dependence, sample.as_ref(), &progress);
     let chosen = context.timed("solve", choose).named(input.names())?;
 
     let lambda = number(chosen.best().lambda());

@@ -3,9 +3,8 @@
 use graph_est::internal::Learnt;
 use graph_est::{SbmGlasso, SbmGlassoFit};
 use serde::Deserialize;
-use serde_json::Value;
 
-use super::{Estimate, Estimator, Fit, Method, RESAMPLE_TOLERANCE, Refit};
+use super::{Estimator, Fit, Method};
 use crate::context::Context;
 use crate::document::{Document, EdgeField};
 use crate::error::{Error, Named};
@@ -17,9 +16,9 @@ const MATRICES: f64 = 16.0;
 /// With fewer variables, only very clear groups outweigh the doubt.
 const FEW_VARIABLES: usize = 12;
 
-pub(super) const ESTIMATOR: Estimator = Estimator { takes: &[], fit, refit };
+pub(super) const ESTIMATOR: Estimator = Estimator { takes: &[], fit };
 
-fn fit(method: Method, model: &Fit, input: &Input<'_>, context: &Context<'_>) -> Result<Estimate, Error> {
+fn fit(method: Method, model: &Fit, input: &Input<'_>, context: &Context<'_>) -> Result<Document, Error> {
     let mut options = SbmGlasso::default();
     (options.k, options.lambda, options.seed) = (model.k, model.lambda, context.seed());
     model.apply_limits(&mut options.tolerance, &mut options.max_iterations);
@@ -27,22 +26,20 @@ fn fit(method: Method, model: &Fit, input: &Input<'_>, context: &Context<'_>) ->
 
     let (dependence, progress) =
         (input.dependence()?, context.progress("Fitting the graph and its communities"));
-    let solve = || options.fit_dependence(dependence, &progress);
+    // A resample has twice the noise, which would pass for effects if their distribution were learnt again.
+    let learnt = input.original().map(Learnt::deserialize).transpose().map_err(crate::plan::damaged)?;
+    let solve = || match &learnt {
+        Some(learnt) => options.refit_learnt(learnt, dependence),
+        None => options.fit_dependence(dependence, &progress),
+    };
     let fit = context.timed("solve", solve).named(input.names())?;
     let mut document = input.start_document("fit", method.name());
     describe(&mut document, &options, &fit);
     document.show_matrix(dependence.matrix());
-
-    options.tolerance = options.tolerance.max(RESAMPLE_TOLERANCE);
-    Ok((document, model.keep((options, fit.learnt()))))
-}
-
-fn refit(tuning: &Value) -> serde_json::Result<Refit> {
-    let (options, learnt) = <(SbmGlasso, Learnt)>::deserialize(tuning)?;
-    Ok(Box::new(move |dependence| {
-        let again = options.refit_learnt(&learnt, dependence)?;
-        Ok((again.graph(), again.partition().clone()))
-    }))
+    if model.bootstrap.is_some() && !context.is_replicate() {
+        document.kept = serde_json::to_value(fit.learnt()).unwrap_or_default();
+    }
+    Ok(document)
 }
 
 /// Puts a fit into a result, with what was chosen and how sure it is.

@@ -50,7 +50,9 @@ pub(super) fn load<'a>(
             names = kept.iter().map(|&a| names[a].clone()).collect();
         }
     }
-    if args.correlation.is_some_and(|correlation| correlation != CorrelationKind::Pearson) {
+    if args.correlation.is_some_and(|correlation| correlation != CorrelationKind::Pearson)
+        || !args.ordinal.is_empty()
+    {
         let message = message!("`correlation` has no effect, since the matrix is already computed");
         account.warn("unused-flag", message);
     }
@@ -79,6 +81,8 @@ pub(super) fn load<'a>(
         // Pair by pair, an indefinite matrix serves as it is.
         may_need_repair: !defaults.is_pairwise || preparation.remove_components > 0,
         dependence: OnceLock::new(),
+        is_ordinal: Vec::new(),
+        origins: None,
         account,
     })
 }

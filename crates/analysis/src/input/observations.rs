@@ -7,7 +7,7 @@ use linalg_core::{CorrelationKind, Diagnostics, EffectiveN, Preparation};
 use super::account::Account;
 use super::part::{Part, Unusable};
 use super::roles::Roles;
-use super::{Defaults, Input, InputKind, codes, repeats, sample_of, totals, transform, warnings};
+use super::{Defaults, Input, InputKind, codes, ordinal, repeats, sample_of, totals, transform, warnings};
 use crate::context::Context;
 use crate::document::InputRecord;
 use crate::error::Named;
@@ -68,11 +68,49 @@ pub(super) fn load<'a>(
         && preparation.correlation == CorrelationKind::Pearson
         && !transformed.is_applied;
     let mut reason = "";
-    if defaults.resists_outliers && is_open && !args.no_standardize && diagnostics.has_heavy_tails() {
+    let mut choose_ordinal = || -> Result<Vec<bool>, Error> {
+        if preparation.correlation == CorrelationKind::Polychoric {
+            return match (&roles.subjects, preparation.remove_components) {
+                (None, 0) if !transformed.is_applied => ordinal::kinds(&part, args, &mut account),
+                _ => Err(Error::input(message!(
+                    "polychoric correlations need the answers as they are, which `subject`, `transform` and \
+                     `remove-components` change; give another `correlation`"
+                ))),
+            };
+        } else if !args.ordinal.is_empty() {
+            return Err(Error::input(message!(
+                "`ordinal` applies only to `correlation=polychoric`; drop one of them"
+            )));
+        }
+        let is_free = !args.no_standardize && preparation.remove_components == 0 && roles.subjects.is_none();
+        let is_ordinal = if defaults.models_answers && is_open && is_free {
+            ordinal::kinds(&part, args, &mut account)?
+        } else {
+            Vec::new()
+        };
+        if is_ordinal.is_empty() || !ordinal::prevail(&is_ordinal, &diagnostics) {
+            return Ok(Vec::new());
+        }
+        let (mut latent, p) = (preparation, part.names.len());
+        (latent.correlation, latent.standardize) = (CorrelationKind::Polychoric, true);
+        let sample = sample_of(&part.values, confounds.as_ref(), latent).with_ordinal(&is_ordinal);
+        let has_room = || context.spare_memory() > 8.0 * super::MATRICES_TO_REPAIR * (p as f64).powi(2);
+        if p >= part.rows.len() || !has_room() || !ordinal::is_sound(&sample.dependence().named(&part.names)?)
+        {
+            reason = ", as the rows are too few for polychoric correlations";
+            return Ok(Vec::new());
+        }
+        preparation = latent;
+        Ok(is_ordinal)
+    };
+    let is_ordinal = choose_ordinal()?;
+    if !is_ordinal.is_empty() {
+        ordinal::point_out_rare(part.numbers(), &part.names, &is_ordinal, &mut account);
+    } else if defaults.resists_outliers && is_open && !args.no_standardize && diagnostics.has_heavy_tails() {
         (preparation.correlation, preparation.standardize) = (CorrelationKind::NormalScores, true);
         reason = ", as the data have heavy tails";
     }
-    account.steps.insert(0, (measure_name(&preparation) + reason).into());
+    account.steps.insert(0, (measure_name(&preparation, &is_ordinal) + reason).into());
     let is_series = args.effective_n.is_none() && defaults.allows_for_series && diagnostics.rows_are_serial();
     if is_series {
         preparation.effective_n = EffectiveN::Auto;
@@ -108,8 +146,6 @@ pub(super) fn load<'a>(
     }
     account.rows = Some(InputRecord { rows_read, rows_used });
 
-    let is_transformed =
-        matches!(preparation.correlation, CorrelationKind::Kendall | CorrelationKind::Skeptic);
     Ok(Input {
         context,
         kind: InputKind::Data,
@@ -117,18 +153,22 @@ pub(super) fn load<'a>(
         values: part.values,
         confounds,
         preparation,
+        is_ordinal,
+        origins: None,
         n: Some(n),
-        may_need_repair: !defaults.is_pairwise && (gaps.is_some() || is_transformed),
+        may_need_repair: !defaults.is_pairwise
+            && (gaps.is_some() || !preparation.correlation.is_inner_product()),
         dependence: OnceLock::new(),
         account,
     })
 }
 
-fn measure_name(preparation: &Preparation) -> String {
+fn measure_name(preparation: &Preparation, is_ordinal: &[bool]) -> String {
     let scale = if preparation.standardize { "correlation" } else { "covariance" };
     match preparation.correlation {
         CorrelationKind::Pearson if preparation.standardize => "Pearson correlation".to_owned(),
         CorrelationKind::Pearson => "covariance, in the data's units".to_owned(),
+        CorrelationKind::Polychoric => ordinal::measure_name(is_ordinal, scale),
         CorrelationKind::Spearman => format!("Spearman {scale}"),
         CorrelationKind::Kendall => format!("{scale} from Kendall's tau"),
         CorrelationKind::Skeptic => format!("{scale} from Spearman's rho"),

@@ -36,6 +36,8 @@ options! {
         adjust_for: Vec<String> { value: "COLUMNS", heading: PREPARING },
         /// How dependence is measured [default: the analysis chooses, and says which]
         correlation: Option<CorrelationKind> { value: "KIND", heading: PREPARING },
+        /// The ordinal variables, for polychoric correlations [default: those with at most 7 values, all whole numbers]
+        ordinal: Vec<String> { value: "COLUMNS", heading: PREPARING },
         /// Use the covariance, so that units matter, in place of the correlation
         no_standardize: bool { heading: PREPARING },
         /// Use the correlation where the analysis would use the covariance
@@ -94,6 +96,8 @@ pub(crate) struct Defaults {
     pub correlation: CorrelationKind,
     /// Whether normal scores take the place of Pearson's correlation when the data have heavy tails.
     pub resists_outliers: bool,
+    /// Whether polychoric correlations take its place when the variables are ordinal.
+    pub models_answers: bool,
     pub standardize: bool,
     pub center: bool,
     pub effective_n: EffectiveN,
@@ -107,19 +111,24 @@ impl Defaults {
     pub const CORRELATION: Self = Self {
         correlation: CorrelationKind::Pearson,
         resists_outliers: true,
+        models_answers: false,
         standardize: true,
         center: true,
         effective_n: EffectiveN::Rows,
         allows_for_series: true,
         is_pairwise: false,
     };
+    /// Answers correlate less than what they measure, and by unequal amounts, which leaves false partial correlations.
+    pub const GRAPH: Self = Self { models_answers: true, ..Self::CORRELATION };
     pub const COVARIANCE: Self = Self { resists_outliers: false, standardize: false, ..Self::CORRELATION };
     pub const ASSOCIATIONS: Self = Self { is_pairwise: true, ..Self::CORRELATION };
 }
 
 impl InputOptions {
     pub(super) fn preparation(&self, defaults: Defaults) -> Preparation {
-        let mut preparation = Preparation::new(self.correlation.unwrap_or(defaults.correlation));
+        let implied =
+            if self.ordinal.is_empty() { defaults.correlation } else { CorrelationKind::Polychoric };
+        let mut preparation = Preparation::new(self.correlation.unwrap_or(implied));
         preparation.standardize = self.standardize || (defaults.standardize && !self.no_standardize);
         preparation.center = defaults.center;
         preparation.missing = self.missing_by.unwrap_or(MissingValues::Pairs);

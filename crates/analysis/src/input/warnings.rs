@@ -181,6 +181,9 @@ pub(super) fn about_repair(
         let cause = match preparation.correlation {
             _ if kind != InputKind::Data => "as rounding or missing values can make it",
             CorrelationKind::Kendall | CorrelationKind::Skeptic => "as this rank correlation can be",
+            CorrelationKind::Polychoric => {
+                "as polychoric correlations are when the rows are too few for them"
+            }
             _ => "because missing values give each pair other rows",
         };
         let message = format!(

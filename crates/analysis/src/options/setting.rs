@@ -197,7 +197,7 @@ macro_rules! words {
 }
 
 words! {
-    CorrelationKind: "pearson", "spearman", "kendall", "normal-scores", "truncated-scores", "skeptic";
+    CorrelationKind: "pearson", "spearman", "kendall", "normal-scores", "truncated-scores", "skeptic", "polychoric";
     MissingValues: "pairs", "rows";
     Orientation: "rows", "columns";
     Decimal: "point" | ".", "comma" | ",";

@@ -19,10 +19,20 @@ pub fn is_series(sample: &Sample<'_>, n: f64) -> bool {
 
 /// `count` folds of a sample whose size in formulas is `n`. Each holds out at least two rows.
 pub fn sample_folds(sample: &Sample<'_>, n: f64, count: usize, seed: u64) -> Result<Vec<Fold>, Error> {
+    check_at_least("rows for cross-validation", count.saturating_mul(2), sample.rows())?;
+    let folds = folds_of_distinct(sample, n, count, seed);
+    let Some(origins) = sample.origins() else { return Ok(folds) };
+    // Copies of a row stay together, or the held-out rows would be known already.
+    let copies =
+        |rows: &[usize]| (0..origins.len()).filter(|&at| rows.binary_search(&origins[at]).is_ok()).collect();
+    Ok(folds.iter().map(|fold| Fold { train: copies(&fold.train), test: copies(&fold.test) }).collect())
+}
+
+/// Each fold's rows ascend.
+fn folds_of_distinct(sample: &Sample<'_>, n: f64, count: usize, seed: u64) -> Vec<Fold> {
     let rows = sample.rows();
-    check_at_least("rows for cross-validation", count.saturating_mul(2), rows)?;
     if !is_series(sample, n) {
-        return Ok(folds(rows, count, seed));
+        return folds(rows, count, seed);
     }
     // Rows next to the held-out ones would give them away.
     let gap = (rows_per_observation(sample, n) as usize).min(rows / (4 * count));
@@ -31,13 +41,17 @@ pub fn sample_folds(sample: &Sample<'_>, n: f64, count: usize, seed: u64) -> Res
         let train = (0..first.saturating_sub(gap)).chain(end + gap..rows).collect();
         Fold { train, test: (first..end).collect() }
     };
-    Ok((0..count).map(fold).collect())
+    (0..count).map(fold).collect()
 }
 
 /// A subsample of the size that Liu, Roeder and Wasserman give: `10 √n`, or `0.8 n` up to n = 144.
 pub fn subsample_rows(sample: &Sample<'_>, n: f64, rng: &mut ChaCha8Rng) -> Vec<usize> {
+    share_of_rows(sample, n, if n > 144.0 { 10.0 / n.sqrt() } else { 0.8 }, rng)
+}
+
+/// Drawn without replacement: singly, or from a series as one circular stretch.
+pub fn share_of_rows(sample: &Sample<'_>, n: f64, share: f64, rng: &mut ChaCha8Rng) -> Vec<usize> {
     let rows = sample.rows();
-    let share = if n > 144.0 { 10.0 / n.sqrt() } else { 0.8 };
     let size = ((share * rows as f64) as usize).max(2).min(rows);
     if !is_series(sample, n) {
         return permutation(rng, rows)[..size].to_vec();

@@ -57,6 +57,7 @@ impl<'a> Correlations<'a> {
             column.iter_mut().for_each(|x| *x *= inverse);
         }
         let source = match kind {
+            CorrelationKind::Polychoric => Source::Whole(sample.dependence()?.into_matrix()),
             CorrelationKind::Kendall => Source::Whole(from_kendall(&columns, gaps.as_ref())),
             _ => {
                 Source::Table { columns, is_centered: preparation.center || kind != CorrelationKind::Pearson }

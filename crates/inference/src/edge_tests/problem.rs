@@ -67,6 +67,12 @@ impl Problem {
     }
 
     pub fn of_sample(options: &OneStep, sample: &Sample<'_>, nodes: Nodes<'_>) -> Result<Self, Error> {
+        if sample.preparation().correlation == CorrelationKind::Polychoric
+            && !matches!(nodes, Nodes::Variables)
+        {
+            let reason = "polychoric correlations serve only the graph of the variables, not one of clusters";
+            return Err(unusable(None, &[0], reason.into()));
+        }
         let (scores, observed) = (sample.scores()?, sample.observed()?);
         let nominal_n = observed.nominal_n();
         let (preparation, is_complete) = (sample.preparation(), sample.data().is_all_finite());

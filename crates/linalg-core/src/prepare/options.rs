@@ -48,9 +48,9 @@ impl Preparation {
     }
 }
 
-/// A measure of dependence. All but Pearson's use only the order of each variable's values.
+/// A measure of dependence. All but Pearson's use only the order of each variable's values, or of each ordinal one's.
 ///
-/// The last four estimate the correlation of a Gaussian copula: Liu, Lafferty and Wasserman (2009), JMLR 10,
+/// From Kendall's on, they estimate the correlation of a Gaussian copula: Liu, Lafferty and Wasserman (2009), JMLR 10,
 /// and Liu, Han, Yuan, Lafferty and Wasserman (2012), Annals of Statistics 40(4).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -68,6 +68,17 @@ pub enum CorrelationKind {
     TruncatedScores,
     /// `2 sin(πρ/6)` of Spearman's ρ.
     Skeptic,
+    /// The correlation of the normal variables behind [ordinal](crate::Sample::with_ordinal) ones: polychoric
+    /// between two such, polyserial between one and a continuous variable, and Pearson's between the rest.
+    Polychoric,
+}
+
+impl CorrelationKind {
+    /// Whether, without gaps, it is the mean product of two columns' scores, and so cannot be indefinite.
+    #[doc(hidden)]
+    pub fn is_inner_product(self) -> bool {
+        !matches!(self, Self::Kendall | Self::Skeptic | Self::Polychoric)
+    }
 }
 
 /// What is done about missing values.

@@ -15,10 +15,11 @@ pub(super) struct Scorer {
 }
 
 impl Scorer {
-    /// `None` for Pearson's correlation. Kendall's τ sees only the order, so it gets normal scores.
+    /// `None` where no ranks are taken. Kendall's τ sees only the order, so it gets normal scores.
     pub fn new(kind: CorrelationKind, rows: usize) -> Option<Self> {
         let usual = || (1..=rows).map(|rank| score(kind, rank as f64, rows as f64)).collect();
-        (kind != CorrelationKind::Pearson).then(|| Self { kind, usual: usual() })
+        (!matches!(kind, CorrelationKind::Pearson | CorrelationKind::Polychoric))
+            .then(|| Self { kind, usual: usual() })
     }
 
     pub fn apply(&self, values: &mut [f64]) {

@@ -10,6 +10,8 @@ use super::column::{
 };
 use super::dependence::Dependence;
 use super::kendall::kendall_tau;
+use super::latent::Latent;
+use super::latent::margin::looks_ordinal;
 use super::options::{CorrelationKind, EffectiveN, MissingValues, Preparation};
 use super::ranks::Scorer;
 use super::regress::{Regressors, leading_components};
@@ -39,6 +41,8 @@ use crate::product::gram;
 pub struct Sample<'a> {
     data: MatRef<'a, f64>,
     confounds: Option<MatRef<'a, f64>>,
+    ordinal: Option<&'a [bool]>,
+    origins: Option<&'a [usize]>,
     preparation: Preparation,
 }
 
@@ -47,12 +51,14 @@ pub(super) struct Prepared {
     pub table: Mat<f64>,
     /// The columns' standard deviations on the data's scale; 0 for a constant.
     pub deviations: Vec<f64>,
+    /// For polychoric correlations, with the share of each column's standard deviation that confounds left.
+    latent: Option<(Latent, Vec<f64>)>,
 }
 
 impl<'a> Sample<'a> {
     /// A sample whose dependence is Pearson's correlation.
     pub fn new(data: MatRef<'a, f64>) -> Self {
-        Self { data, confounds: None, preparation: Preparation::default() }
+        Self { data, confounds: None, ordinal: None, origins: None, preparation: Preparation::default() }
     }
 
     /// The same sample, prepared in another way.
@@ -65,6 +71,26 @@ impl<'a> Sample<'a> {
     #[must_use]
     pub fn with_confounds(self, confounds: MatRef<'a, f64>) -> Self {
         Self { confounds: Some(confounds), ..self }
+    }
+
+    /// The same sample, where it is known which variables are ordinal. Otherwise they are those with at most seven
+    /// values, all whole numbers. One with more than 32 values is continuous in any case.
+    #[must_use]
+    pub fn with_ordinal(self, is_ordinal: &'a [bool]) -> Self {
+        Self { ordinal: Some(is_ordinal), ..self }
+    }
+
+    /// The same sample, whose rows were drawn with replacement from as many others: these, for each row.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn drawn_from(self, origins: &'a [usize]) -> Self {
+        Self { origins: Some(origins), ..self }
+    }
+
+    /// What [`drawn_from`](Self::drawn_from) was told.
+    #[doc(hidden)]
+    pub fn origins(&self) -> Option<&'a [usize]> {
+        self.origins
     }
 
     /// The table as it was given.
@@ -108,7 +134,8 @@ impl<'a> Sample<'a> {
     /// The prepared rows, centred and with gaps set to zero, for methods that cannot hold p × p numbers.
     ///
     /// Without gaps, `scoresᵀ scores / rows` is the matrix of [`dependence`](Self::dependence). For Kendall's τ
-    /// these are normal scores, and for the skeptic ranks. A constant variable is an error.
+    /// these are normal scores, for the skeptic ranks, and for an ordinal variable the mean of its hidden one.
+    /// A constant variable is an error.
     pub fn scores(&self) -> Result<Mat<f64>, Error> {
         Ok(self.prepare(&self.all_rows()?)?.varying()?.filled(self.preparation.standardize))
     }
@@ -153,6 +180,8 @@ impl<'a> Sample<'a> {
     pub(super) fn prepare(&self, rows: &[usize]) -> Result<Prepared, Error> {
         let Preparation { correlation, center, remove_components, .. } = self.preparation;
         let mut table = select_rows(self.data, rows);
+        let latent =
+            (correlation == CorrelationKind::Polychoric).then(|| self.latent(&mut table)).transpose()?;
         if let Some(confounds) = self.regressors(rows) {
             check_at_least("rows for so many confounds", confounds.rank() + 3, rows.len())?;
             confounds.remove_from(&mut table);
@@ -179,15 +208,37 @@ impl<'a> Sample<'a> {
             deviations =
                 map_columns(&mut table, |column, values| deviations[column] * standardize(values, center));
         }
-        Ok(Prepared { table, deviations })
+        let latent = latent.map(|latent| {
+            let left = deviations.clone();
+            deviations.iter_mut().zip(&latent.deviations).for_each(|(deviation, own)| *deviation *= own);
+            (latent, left)
+        });
+        Ok(Prepared { table, deviations, latent })
+    }
+
+    fn latent(&self, table: &mut Mat<f64>) -> Result<Latent, Error> {
+        let components = self.preparation.remove_components;
+        require(components == 0, "remove_components", "0 for polychoric correlations", components as f64)?;
+        let by_values = || slices(self.data).map(|values| looks_ordinal(&values)).collect();
+        let is_ordinal: Vec<bool> = self.ordinal.map_or_else(by_values, <[bool]>::to_vec);
+        check_size("kinds of variable", self.variables(), is_ordinal.len())?;
+        Ok(Latent::new(table, &is_ordinal))
     }
 
     fn dependence_of(&self, prepared: Prepared, rows: &[usize]) -> Result<Dependence, Error> {
-        let Prepared { table, mut deviations } = prepared;
+        let spreads = prepared.latent_spreads();
+        let Prepared { table, mut deviations, latent } = prepared;
         let kind = self.preparation.correlation;
         let shared = has_gaps(table.as_ref()).then(|| pairwise::shared_rows(table.as_ref()));
         let center = self.preparation.center || kind != CorrelationKind::Pearson;
         let mut matrix = match (kind, &shared) {
+            _ if let Some((latent, left)) = &latent => {
+                let mut matrix = latent.correlations(shared.as_ref());
+                if self.confounds.is_some() {
+                    latent.adjust(&mut matrix, table.as_ref(), left, shared.as_ref());
+                }
+                matrix
+            }
             (CorrelationKind::Kendall, _) => kendall_tau(table.as_ref()),
             (_, Some(shared)) => pairwise::correlation(table.as_ref(), shared.as_ref(), center),
             (_, None) => gram(table.as_ref(), 1.0 / rows.len() as f64),
@@ -213,12 +264,11 @@ impl<'a> Sample<'a> {
             let overall = standard_deviations(self.data.subcols(a, 1))[0];
             deviations[a] = if overall > 0.0 { overall } else { 1.0 };
         }
-        let may_be_indefinite =
-            shared.is_some() || matches!(kind, CorrelationKind::Kendall | CorrelationKind::Skeptic);
+        let may_be_indefinite = shared.is_some() || !kind.is_inner_product();
         drop(shared);
         let scales = (!self.preparation.standardize).then_some(deviations.as_slice());
         let mut dependence = Dependence::new(matrix, self.n_of_rows(rows)?, may_be_indefinite, scales)?;
-        dependence.observed = Some(Arc::new(self.observed_as(table, rows)?));
+        dependence.observed = Some(Arc::new(self.observed_as(table, spreads, rows)?));
         Ok(dependence)
     }
 
@@ -226,14 +276,21 @@ impl<'a> Sample<'a> {
     #[doc(hidden)]
     pub fn observed(&self) -> Result<Observed, Error> {
         let rows = self.all_rows()?;
-        self.observed_as(self.prepare(&rows)?.varying()?.table, &rows)
+        let prepared = self.prepare(&rows)?.varying()?;
+        let spreads = prepared.latent_spreads();
+        self.observed_as(prepared.table, spreads, &rows)
     }
 
-    fn observed_as(&self, table: Mat<f64>, rows: &[usize]) -> Result<Observed, Error> {
+    fn observed_as(
+        &self,
+        table: Mat<f64>,
+        latent_spreads: Option<Vec<f64>>,
+        rows: &[usize],
+    ) -> Result<Observed, Error> {
         let is_serial = matches!(self.preparation.effective_n, EffectiveN::Auto | EffectiveN::Estimated(_));
         let n = if is_serial { self.nominal_n(rows) } else { self.n_of_rows(rows)? };
         let row_weight = n / pairwise::mean_shared_rows(self.data, rows).max(1.0);
-        Ok(Observed { table, row_weight, is_serial, kind: self.preparation.correlation })
+        Ok(Observed { table, row_weight, is_serial, latent_spreads, kind: self.preparation.correlation })
     }
 
     /// The sample size if the rows are independent.
@@ -262,7 +319,7 @@ impl<'a> Sample<'a> {
         let remove_components = self.preparation.remove_components.min(some.ncols() - 1);
         let preparation =
             Preparation { remove_components, ..Preparation::new(CorrelationKind::NormalScores) };
-        let sample = Sample { data: some.as_ref(), confounds: self.confounds, preparation };
+        let sample = Sample { data: some.as_ref(), ordinal: None, preparation, ..*self };
         Ok(serial::measure(sample.prepare(rows)?.table))
     }
 }
@@ -273,6 +330,10 @@ pub(super) fn discounted(nominal: f64, inflation: f64) -> f64 {
 }
 
 impl Prepared {
+    fn latent_spreads(&self) -> Option<Vec<f64>> {
+        self.latent.as_ref().map(|(latent, left)| latent.spreads_after(left))
+    }
+
     fn varying(self) -> Result<Self, Error> {
         match self.deviations.iter().position(|&deviation| deviation <= 0.0) {
             Some(index) => Err(Error::ZeroVariance { index }),

@@ -14,9 +14,10 @@ const ENOUGH: usize = 64;
 /// Gaussian standard errors from which tails that whole rows share are clear.
 const CLEAR: f64 = 5.0;
 
-/// Of standardised columns. One odd column is allowed, since its correlation with a Gaussian one is as usual.
-pub(super) fn has_gaussian_margins(table: &Mat<f64>) -> bool {
-    let departures: Vec<f64> = (0..table.ncols()).map(|a| departure(table.col_as_slice(a))).collect();
+/// Of the chosen standardised columns. One odd column is allowed, since its correlation with a Gaussian one is as usual.
+pub(super) fn has_gaussian_margins(table: &Mat<f64>, is_chosen: impl Fn(usize) -> bool) -> bool {
+    let departures: Vec<f64> =
+        (0..table.ncols()).filter(|&a| is_chosen(a)).map(|a| departure(table.col_as_slice(a))).collect();
     ALLOWANCES.iter().all(|&(limit, share)| {
         let beyond = departures.iter().filter(|&&departure| departure > limit).count();
         beyond as f64 <= 1.0 + share * departures.len() as f64 + (share * departures.len() as f64).sqrt()

@@ -30,6 +30,8 @@ pub struct Observed {
     pub(super) row_weight: f64,
     pub(super) is_serial: bool,
     pub(super) kind: CorrelationKind,
+    /// For polychoric correlations: 1, and for an ordinal variable what cutting it into answers adds as noise.
+    pub(super) latent_spreads: Option<Vec<f64>>,
 }
 
 impl Observed {
@@ -38,11 +40,17 @@ impl Observed {
         self.worth_of(&self.table, self.spreads())
     }
 
+    /// The variance of the noise that an ordinal variable's answers have, beside its hidden variable's 1.
+    pub fn noise(&self, variable: usize) -> f64 {
+        self.latent_spreads.as_ref().map_or(0.0, |spreads| spreads[variable] - 1.0)
+    }
+
     /// The worth of the correlations of other columns, which were made from these rows and have gaps as NaN,
     /// and each pair's variance over that of as many independent Gaussian rows as it shares.
+    /// The [`noise`](Self::noise) is not in it.
     pub fn worth_of_derived(&self, mut columns: Mat<f64>) -> (Worth, Mat<f64>) {
         map_columns(&mut columns, |_, values| standardize(values, true));
-        let mut spreads = self.spreads();
+        let mut spreads = if self.latent_spreads.is_some() { vec![1.0] } else { self.spreads() };
         if spreads.len() != columns.ncols() {
             spreads = vec![spreads.iter().sum::<f64>() / spreads.len() as f64; columns.ncols()];
         }
@@ -62,7 +70,7 @@ impl Observed {
     /// The rows that each pair's partial correlation is worth, under an estimate of the inverse of `correlation`.
     ///
     /// Its error is that of the product of the two variables' residuals. A gap in a variable or in one of its
-    /// neighbours acts as noise in its residual.
+    /// neighbours acts as noise in its residual, and so do ordinal answers.
     pub fn partial_sizes(&self, correlation: MatRef<'_, f64>, precision: &Precision) -> Mat<f64> {
         let (rows, p) = self.table.shape();
         let shares = has_gaps(self.table.as_ref())
@@ -78,7 +86,7 @@ impl Observed {
             let others = others.iter().map(|&b| b as usize).zip(entries.iter().copied());
             let terms: Vec<(usize, f64)> = others.chain([(a, precision.diagonal()[a])]).collect();
             terms.iter().for_each(|&(b, entry)| axpy(entry, filled.col_as_slice(b), residual));
-            if shares.is_none() {
+            if shares.is_none() && self.latent_spreads.is_none() {
                 return 1.0;
             }
             self.copy_gaps(a, residual);
@@ -88,7 +96,9 @@ impl Observed {
                 };
                 terms.iter().map(with).sum::<f64>()
             };
-            (variance(&overlap) / variance(&|_, _| 1.0)).max(overlap(a, a)).max(1.0)
+            let with_noise =
+                |b: usize, c: usize| overlap(b, c) * if b == c { 1.0 + self.noise(b) } else { 1.0 };
+            (variance(&with_noise) / variance(&|_, _| 1.0)).max(with_noise(a, a)).max(1.0)
         });
         let (_, mut sizes) = self.worth_of_derived(residuals);
         let whole = self.row_weight * rows as f64;
@@ -113,8 +123,10 @@ impl Observed {
 
     fn worth_of(&self, table: &Mat<f64>, spreads: Vec<f64>) -> Worth {
         let shared_tails = shape::shared_tails(table);
-        let is_gaussian = shared_tails.is_none() && shape::has_gaussian_margins(table);
-        let mut squares = (!is_gaussian).then(|| table.clone());
+        // The spread of an ordinal variable already allows for its rare answers.
+        let is_open = |a: usize| table.ncols() != self.table.ncols() || self.noise(a) <= 0.0;
+        let has_usual_tails = shared_tails.is_none() && shape::has_gaussian_margins(table, is_open);
+        let mut squares = (!has_usual_tails).then(|| table.clone());
         if let Some(squares) = &mut squares {
             map_columns(squares, |_, values| {
                 fill_gaps_with_zero(values);
@@ -122,6 +134,7 @@ impl Observed {
             });
         }
         Worth {
+            is_gaussian: has_usual_tails && self.latent_spreads.iter().flatten().all(|&spread| spread <= 1.0),
             rows: table.nrows() as f64,
             row_weight: self.row_weight,
             present: has_gaps(table.as_ref()).then(|| mapped(table.as_ref(), |_| 1.0)),
@@ -144,13 +157,14 @@ impl Observed {
         match self.kind {
             CorrelationKind::Kendall => (0..self.table.ncols()).map(of_kendall).collect(),
             CorrelationKind::Skeptic => vec![FRAC_PI_3; self.table.ncols()],
-            _ => vec![1.0; self.table.ncols()],
+            _ => self.latent_spreads.clone().unwrap_or_else(|| vec![1.0; self.table.ncols()]),
         }
     }
 }
 
 /// What each pair is worth, worked out for a few variables at a time. It takes O(np) memory.
 pub struct Worth {
+    is_gaussian: bool,
     rows: f64,
     row_weight: f64,
     /// 1 where there is a value, unless there is one everywhere.
@@ -172,7 +186,7 @@ impl Worth {
 
     /// Whether the table passes for Gaussian.
     pub fn is_gaussian(&self) -> bool {
-        self.squares.is_none()
+        self.is_gaussian
     }
 
     /// If whole rows have clearly heavy tails, by how much that raises the mean pair's variance.

@@ -28,8 +28,17 @@ pub fn facts(document: &Document) -> Vec<Line> {
         ("Strongest", edges.and_then(|edges| strongest(document, edges))),
         ("Communities", communities(document)),
         ("Levels", levels(document)),
-        ("Stability", document.stability.as_ref().map(|found| stability(found, document))),
+        ("Most central", most_central(document)),
+        (
+            "Stability",
+            document
+                .stability
+                .as_ref()
+                .filter(|found| found.resamples > 0)
+                .map(|found| stability(found, document)),
+        ),
         ("Resampled K", document.stability.as_ref().and_then(resampled_counts)),
+        ("Dropping cases", document.stability.as_ref().and_then(case_dropping)),
         ("Enrichment", enrichment(document)),
         ("Agreement", document.comparison.as_ref().map(agreement)),
     ];
@@ -177,6 +186,27 @@ fn levels(document: &Document) -> Option<String> {
         .filter_map(|(name, level)| Some(format!("{name} of {} communities", grouped(level?.k))))
         .collect();
     (!parts.is_empty()).then(|| format!("also {}", parts.join(", and ")))
+}
+
+/// Only where resampling tells how far the order can be trusted.
+fn most_central(document: &Document) -> Option<String> {
+    let (stability, strengths) = (document.stability.as_ref()?, &document.centralities.as_ref()?.strength);
+    let first = (0..strengths.len()).max_by(|&a, &b| strengths[a].total_cmp(&strengths[b]))?;
+    let behind = stability.differences.get("strength")?.iter().filter(|pair| pair.contains(&first)).count();
+    let (name, others) = (shortened(&document.node_names()[first], 20), strengths.len() - 1);
+    Some(format!("{name} by strength, clearly ahead of {behind} of the {others} others"))
+}
+
+/// The measures by their verdicts, the most stable first.
+fn case_dropping(stability: &Stability) -> Option<String> {
+    let mut found: Vec<(&String, f64)> =
+        stability.case_dropping.iter().map(|(name, &cs)| (name, cs)).collect();
+    found.sort_by(|x, y| y.1.total_cmp(&x.1));
+    let parts = found.chunk_by(|x, y| Stability::verdict(x.1) == Stability::verdict(y.1)).map(|alike| {
+        let each = alike.iter().map(|(name, cs)| format!("{} {cs:.2}", name.replace('_', " ")));
+        format!("{}: {}", Stability::verdict(alike[0].1), list(each, usize::MAX))
+    });
+    (!found.is_empty()).then(|| format!("by their CS coefficients, {}", parts.collect::<Vec<_>>().join("; ")))
 }
 
 /// The numbers of communities that the resamples found, the most frequent first.
