@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use faer::MatRef;
 use graph_est::{
-    Agreement, Criterion, EdgeRecovery, GlassoSelection, Partition, Sample, SbmGlasso, SbmGlassoFit, Silent,
+    Agreement, Criterion, EdgeRecovery, GlassoSelection, Partition, Sample, SbmGlasso, SbmGlassoFit,
     correlation, frobenius_error,
 };
 use rayon::prelude::*;

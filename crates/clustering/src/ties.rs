@@ -44,7 +44,8 @@ pub struct Division {
     pub partition: Partition,
     /// The log odds against one community.
     pub log_evidence: f64,
-    information: f64,
+    /// What the communities explain, for each unit of tie.
+    pub information: f64,
     /// The share of ties within communities, and that which is expected without any.
     observed: f64,
     expected: f64,

@@ -8,6 +8,7 @@ mod descent;
 mod elimination;
 mod inverse;
 mod kernels;
+mod ladder;
 mod lasso;
 mod problem;
 mod real;
@@ -29,6 +30,7 @@ use serde::{Deserialize, Serialize};
 
 use self::component::Solution;
 use self::problem::Problem;
+pub(crate) use self::rescue::no_solution;
 use self::state::{Ending, Start};
 
 /// The graphical lasso: minimises `tr(SΘ) − log det Θ + λ Σ_{a≠b} w_ab |Θ_ab|` over `Θ ≻ 0`.
@@ -174,11 +176,12 @@ impl Glasso {
         order.sort_by(|&a, &b| lambdas[b].total_cmp(&lambdas[a]));
         let counter = Counter::new(observer, "penalty path", lambdas.len());
         let (mut fits, mut last) = (Vec::new(), None);
-        for at in order {
-            let next = self.solve_after(covariance, lambdas[at], last.as_ref(), &counter.inner())?;
-            fits.push((at, next.fit.clone()));
-            last = Some(next);
-            counter.step()?;
+        for places in order.chunks(self.at_once(covariance.ncols()).unwrap_or(1)) {
+            let own: Vec<f64> = places.iter().map(|&at| lambdas[at]).collect();
+            let mut reached = self.solve_several(covariance, &own, last.as_ref(), &counter.inner())?;
+            fits.extend(places.iter().zip(&reached).map(|(&at, next)| (at, next.fit.clone())));
+            last = reached.pop();
+            places.iter().try_for_each(|_| counter.step())?;
         }
         fits.sort_by_key(|(at, _)| *at);
         Ok(fits.into_iter().map(|(_, fit)| fit).collect())
@@ -230,6 +233,45 @@ impl Glasso {
         )
     }
 
+    /// How many penalties of a path are as quickly solved as one, if several are.
+    pub(crate) fn at_once(&self, p: usize) -> Option<usize> {
+        ladder::suits(self, p).then_some(ladder::LANES)
+    }
+
+    /// Fits a validated problem at a few descending penalties that follow `last` on a path.
+    pub(crate) fn solve_several(
+        &self,
+        covariance: MatRef<'_, f64>,
+        lambdas: &[f64],
+        last: Option<&Waypoint>,
+        observer: &dyn Observer,
+    ) -> Result<Vec<Waypoint>, Error> {
+        if self.at_once(covariance.ncols()).is_none() {
+            return lambdas
+                .par_iter()
+                .map(|&lambda| self.solve_after(covariance, lambda, last, observer))
+                .collect();
+        }
+        // Once a penalty has been too hard for the ladder, the smaller ones are too.
+        let (fits, rung) = match last.map(|last| last.rung.as_ref()) {
+            Some(None) => (vec![None; lambdas.len()], None),
+            above => {
+                let (fits, rung) = ladder::solve(self, covariance, lambdas, above.flatten());
+                let rung = fits.iter().all(Option::is_some).then_some(rung);
+                (fits, rung)
+            }
+        };
+        let mut reached: Vec<Waypoint> = Vec::new();
+        for (&lambda, fit) in lambdas.iter().zip(fits) {
+            reached.push(match fit.filter(|_| lambda > 0.0) {
+                Some(fit) => Waypoint { fit, endings: Vec::new(), rung: None },
+                None => self.solve_after(covariance, lambda, reached.last().or(last), observer)?,
+            });
+        }
+        reached.last_mut().into_iter().zip(rung).for_each(|(lowest, rung)| lowest.rung = Some(rung));
+        Ok(reached)
+    }
+
     /// Fits a validated problem that follows `last` on a path.
     pub(crate) fn solve_after(
         &self,
@@ -241,7 +283,7 @@ impl Glasso {
         let start = last.map(|last| Start::new(last.fit.precision(), &last.endings));
         let mut solutions = self.solve_components(covariance, lambda, start, true, observer)?;
         let endings = solutions.iter_mut().filter_map(|solution| solution.ending.take()).collect();
-        Ok(Waypoint { fit: assemble(covariance.ncols(), lambda, solutions)?, endings })
+        Ok(Waypoint { fit: assemble(covariance.ncols(), lambda, solutions)?, endings, rung: None })
     }
 
     fn solve_components(
@@ -277,6 +319,7 @@ impl Glasso {
 pub(crate) struct Waypoint {
     pub fit: GlassoFit,
     endings: Vec<Ending>,
+    rung: Option<ladder::Rung>,
 }
 
 impl Waypoint {

@@ -26,6 +26,7 @@
 //! | | [`ClusterGlasso`], [`TwoStep`] | [`ClusterGlassoCv`], [`GlassoSelection`] |
 //! | A graph | [`Glasso`], [`Clime`] | [`GlassoSelection`] for the first |
 //! | A graph, given the communities | [`GroupGlasso`] | |
+//! | A graph for each of several groups | [`JointGlasso`] | [`JointSelection`] |
 //! | The stability of any of them | [`Bootstrap`] | |
 //! | Their accuracy against a truth | [`EdgeRecovery`], [`frobenius_error`], [`Agreement`] | |
 
@@ -34,6 +35,7 @@ mod bootstrap;
 mod clime;
 mod comggl;
 mod glasso;
+mod joint;
 mod sbm_glasso;
 mod selection;
 mod two_step;
@@ -46,6 +48,9 @@ pub use comggl::cross_validation::{ComgglCv, ComgglCvFit, ComgglCvPoint};
 pub use comggl::group::{GroupGlasso, GroupGlassoFit};
 pub use comggl::{Comggl, ComgglFit, ComgglSolver, ComgglStep, ComgglVariant};
 pub use glasso::{Glasso, GlassoFit, lambda_max};
+pub use joint::penalty::JointPenalty;
+pub use joint::selection::{JointPoint, JointSelection, JointSelectionFit};
+pub use joint::{JointGlasso, JointGlassoFit};
 pub use linalg_core::*;
 pub use sbm_glasso::SbmGlasso;
 pub use sbm_glasso::result::SbmGlassoFit;

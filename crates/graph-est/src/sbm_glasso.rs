@@ -5,6 +5,7 @@ mod effects;
 mod related;
 pub mod result;
 mod scores;
+mod shared;
 mod signs;
 
 use faer::{Mat, MatRef};
@@ -185,7 +186,7 @@ impl SbmGlasso {
         };
 
         let (mut fit, mut scores) = refit(&light, believe(scores_of(&light)?, None))?;
-        let related = related::find(correlation, &sizes);
+        let related = related::find(correlation, &sizes, observed)?;
         let communities =
             communities::find(self, correlation, n, apart, &scores, &related, &counter.inner())?;
         counter.step()?;

@@ -195,16 +195,24 @@ impl GlassoSelection {
         let mut walk = Walk::new(&rough, scored_on, sample, distinct.as_deref(), resamples);
         let mut scored: Vec<Scored> = Vec::new();
         // Two penalties at a time keep the threads busy when the folds are few.
-        for lambdas in grid.chunks(2) {
+        let at_once = rough.at_once(scored_on.ncols()).unwrap_or(2);
+        'path: for lambdas in grid.chunks(at_once) {
             let fits = match walk.step(lambdas, scored.len(), observer) {
                 // Below some penalty an indefinite matrix has no solution, and the path ends there.
-                Err(Error::NoSolution { .. }) if !scored.is_empty() => break,
+                Err(Error::NoSolution { .. }) => walk.until_failure(lambdas, scored.len(), observer)?,
                 fits => fits?,
             };
-            scored.extend(lambdas.iter().zip(fits).map(|(&lambda, fits)| judge.score(lambda, &fits)));
-            let is_crowded = |last: &Scored| 2 * last.point.edges > MOST_NEIGHBOURS * scored_on.ncols();
-            let is_spent = scored.len() >= self.grid_size && scored.last().is_some_and(is_crowded);
-            if self.adaptive && (is_spent || judge.is_settled(&scored)) {
+            let has_failed = fits.len() < lambdas.len();
+            for (&lambda, fits) in lambdas.iter().zip(fits) {
+                scored.push(judge.score(lambda, &fits));
+                let is_crowded = |last: &Scored| 2 * last.point.edges > MOST_NEIGHBOURS * scored_on.ncols();
+                let is_spent = scored.len() >= self.grid_size && scored.last().is_some_and(is_crowded);
+                if self.adaptive && scored.len().is_multiple_of(2) && (is_spent || judge.is_settled(&scored))
+                {
+                    break 'path;
+                }
+            }
+            if has_failed {
                 break;
             }
         }

@@ -24,6 +24,7 @@
 //! ```
 
 mod associations;
+mod differences;
 mod edge_tests;
 mod enrichment;
 mod multiplicity;
@@ -47,6 +48,10 @@ pub use multiplicity::{Procedure, truncated_cutoff};
 pub mod internal {
     pub use crate::associations::prior::{laplace_log_ratio, laplace_weight_at};
     pub use crate::associations::threshold::ROWS_PER_TASK;
+    pub use crate::differences::rows::{Layout, Moments, RowComparison, Table};
+    pub use crate::differences::shrinkage::Shrinkage;
+    pub use crate::differences::subjects::SubjectComparison;
+    pub use crate::differences::{Comparison, Differences, PairDifference, Summary, overall_p_values};
     pub use crate::edge_tests::fit_both_variances;
     pub use crate::edge_tests::problem::raise_eigenvalues;
     pub use crate::edge_tests::statistics::one_step_row;

@@ -54,6 +54,7 @@ pub mod internal {
     pub use crate::observer::{CancelOnly, Counter, report};
     pub use crate::prepare::column::{select_columns, standard_deviations, values_by_column, values_by_row};
     pub use crate::prepare::latent::margin::{MOST_ANSWERS, answers, looks_ordinal};
+    pub use crate::prepare::regress::orthonormal;
     pub use crate::prepare::sizes::PairSizes;
     pub use crate::prepare::worth::{Observed, Worth, correlation_z, takes_fisher};
     pub use crate::product::*;

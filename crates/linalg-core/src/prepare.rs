@@ -1,5 +1,6 @@
 //! From a table as it comes to a covariance.
 
+mod chance;
 pub mod column;
 pub mod dependence;
 pub mod diagnostics;
@@ -8,7 +9,7 @@ pub mod latent;
 pub mod options;
 mod pairwise;
 mod ranks;
-mod regress;
+pub mod regress;
 pub mod sample;
 mod serial;
 mod shape;

@@ -1,5 +1,6 @@
-//! The choice of vector instructions, and the two kernels that everything uses.
+//! The choice of vector instructions, and the few kernels that everything uses.
 
+use std::f64::consts::{LN_2, LOG2_E};
 use std::sync::OnceLock;
 
 use pulp::{Arch, Simd, WithSimd};
@@ -116,9 +117,31 @@ pub fn peak_workload(rounds: usize) -> f64 {
     arch().dispatch(Peak(rounds))
 }
 
+/// `e^x` for x ≤ 0, to 14 digits and at least 1e-300. Unlike the library's, it has no branch, and so becomes vector instructions.
+#[inline(always)]
+pub fn exp(x: f64) -> f64 {
+    // Adding this rounds to a whole number, and leaves that in the lowest bits.
+    const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
+    let x = if x < -690.0 { -690.0 } else { x };
+    let rounded = x * LOG2_E + ROUNDER;
+    let rest = x - (rounded - ROUNDER) * LN_2;
+    let mut series = 1.0;
+    for term in [11.0, 10.0, 9.0, 8.0, 7.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.0_f64] {
+        series = 1.0 + series * (rest * term.recip());
+    }
+    series * f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_exponential_is_the_librarys() {
+        for x in (0..4000).map(|step| -0.0123 * f64::from(step)) {
+            assert!((exp(x) / x.exp() - 1.0).abs() < 5e-14, "{x}");
+        }
+    }
 
     #[test]
     fn kernels_match_loops_at_every_remainder() {

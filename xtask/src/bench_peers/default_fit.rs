@@ -1,7 +1,7 @@
 //! The default `fit` beside the field's usual pipeline: qgraph's EBIC glasso, then walktrap.
 
 use anyhow::Result;
-use graph_est::{Agreement, Criterion, GlassoSelection, Partition, Sample, Silent};
+use graph_est::{Agreement, Criterion, GlassoSelection, Partition, Sample};
 use serde_json::json;
 
 use super::{Bench, Program, Row, Run, Timing, time};

@@ -3,7 +3,7 @@
 use clustering::{PecokSplit, factor_count, suggest_k};
 use faer::Mat;
 use linalg_core::Silent;
-use linalg_core::internal::{PairSizes, to_correlation};
+use linalg_core::internal::{Observed, PairSizes, to_correlation};
 
 use super::Clustering;
 use super::options::Select;
@@ -39,7 +39,7 @@ impl Clustering<'_> {
     }
 
     /// What the median pair is worth. If noisier pairs would pass for factors, also the correlations with those
-    /// pairs shrunk.
+    /// pairs shrunk, and none at all if the table's own tails or memory explain its leading component.
     pub(super) fn evidence(&self) -> Result<(Option<Mat<f64>>, f64), Error> {
         let (n, names) = (self.n(message!("`k`"))?, self.input.names());
         let dependence = self.input.dependence()?;
@@ -47,6 +47,9 @@ impl Clustering<'_> {
             return Ok((None, n));
         }
         self.input.require_matrices(6.0, "counting the clusters")?;
+        if !dependence.observed().map_or(Ok(true), Observed::has_component).named(names)? {
+            return Ok((Some(Mat::identity(names.len(), names.len())), n));
+        }
         let mut correlation = dependence.matrix().to_owned();
         to_correlation(&mut correlation).named(names)?;
         let sizes = PairSizes::new(correlation.as_ref(), n, dependence.observed());

@@ -3,13 +3,13 @@
 use clustering::Partition;
 use clustering::internal::{Division, Ties};
 use faer::{Mat, MatRef};
-use linalg_core::internal::{BlockEigen, Cholesky, select, to_correlation};
+use linalg_core::internal::{BlockEigen, select};
 use linalg_core::{Error, Observer};
 
-use super::SbmGlasso;
 use super::effects::Prior;
 use super::related::Related;
 use super::scores::Scores;
+use super::{SbmGlasso, shared};
 
 /// A second eigenvalue this large is a second dimension, even where noise reaches as far: with many variables for
 /// the rows, the evidence already allows for noise.
@@ -17,6 +17,12 @@ const SECOND_DIMENSION: f64 = 1.25;
 /// A direct tie is the probability of an edge, plus this share of its score. Where all probabilities are tiny, the
 /// scores keep the noise in sight, so that a few chance pairs do not pass for communities.
 const SHARE_OF_SCORE: f64 = 0.15;
+
+/// Any random graph has some groups that are denser than the rest, so direct ties need these odds: what Kass and
+/// Raftery call very strong.
+const DIRECT_ODDS: f64 = 150.0;
+/// Factors in random directions give ties with less information than this, so more needs no check against them.
+const BEYOND_ROTATIONS: f64 = 0.05;
 
 pub(super) struct Communities {
     pub partition: Partition,
@@ -88,9 +94,17 @@ pub(super) fn find(
     }
     let correlation = select(correlation, variables);
     let search = |weights| Found::in_ties(Ties::new(weights, n), options.k, observer);
-    let shared = search(shared_ties(correlation.clone())?)?;
+    let mut shared = search(shared::ties(correlation.clone())?)?;
+    if let Some(Found { best, .. }) = &shared
+        && options.k.is_none()
+        && best.information < BEYOND_ROTATIONS
+        && !shared::beats_rotations(correlation.as_ref(), n, best.log_evidence, observer)?
+    {
+        shared = None;
+    }
     // With fewer rows than variables the scores' errors go together, and form groups of their own.
     let direct = if n > p as f64 { search(direct_ties(scores, variables))? } else { None };
+    let direct = direct.filter(|found| options.k.is_some() || found.best.log_evidence >= DIRECT_ODDS.ln());
     let Some(Found { ties, best, coarse }) = [direct, shared]
         .into_iter()
         .flatten()
@@ -138,16 +152,6 @@ impl Found {
             Self { best: best.clone(), coarse, ties }
         }))
     }
-}
-
-/// The partial correlations after `√p / 4` is added to the diagonal: the variance of a factor of √p variables that
-/// correlate at 1/4. Stronger factors then count about alike, however they correlate, and weaker ones fade.
-fn shared_ties(mut correlation: Mat<f64>) -> Result<Mat<f64>, Error> {
-    let p = correlation.ncols();
-    (0..p).for_each(|a| correlation[(a, a)] += (p as f64).sqrt() / 4.0);
-    let mut inverse = Cholesky::from_owned(correlation)?.inverse();
-    to_correlation(&mut inverse)?;
-    Ok(inverse)
 }
 
 fn direct_ties(scores: &Scores<'_>, variables: &[usize]) -> Mat<f64> {

@@ -53,6 +53,26 @@ impl<'a> Walk<'a> {
         Self { glasso, covariance, sample, variables, tracks }
     }
 
+    /// The same as [`step`](Self::step) for the penalties that come before the first without a solution. It is an
+    /// error if that is the very first of the path.
+    pub fn until_failure(
+        &mut self,
+        lambdas: &[f64],
+        done: usize,
+        observer: &dyn Observer,
+    ) -> Result<Vec<Vec<Tried>>, Error> {
+        // Some resamples have gone further than others.
+        self.tracks.iter_mut().for_each(|track| track.last = None);
+        let mut reached = Vec::new();
+        for lambda in lambdas.chunks(1) {
+            match self.step(lambda, done + reached.len(), observer) {
+                Err(Error::NoSolution { .. }) if done + reached.len() > 0 => break,
+                fits => reached.extend(fits?),
+            }
+        }
+        Ok(reached)
+    }
+
     /// For each of the next penalties, the fits of all resamples.
     pub fn step(
         &mut self,
@@ -72,8 +92,7 @@ impl<'a> Walk<'a> {
             let test = matrices.as_ref().and_then(|own| own.test.as_ref()).map_or(train, Mat::as_ref);
             let diagonal = (0..train.ncols()).map(|a| test[(a, a)] / train[(a, a)] + train[(a, a)].ln());
             let empty_loss = diagonal.sum();
-            let solve = |&lambda: &f64| glasso.solve_after(train, lambda, track.last.as_ref(), &inner);
-            let mut reached: Vec<Waypoint> = lambdas.par_iter().map(solve).collect::<Result<_, Error>>()?;
+            let mut reached = glasso.solve_several(train, lambdas, track.last.as_ref(), &inner)?;
             let judge = |Waypoint { fit, .. }: &Waypoint| Tried {
                 loss: fit.precision().trace_with(test) - fit.log_det(),
                 empty_loss,

@@ -9,12 +9,12 @@ use crate::product::{gram, mirror_lower, multiply};
 pub(super) const FEWEST_SHARED_ROWS: f64 = 3.0;
 
 /// `f` of each value, and zero in the gaps.
-pub(super) fn mapped(table: MatRef<'_, f64>, f: fn(f64) -> f64) -> Mat<f64> {
-    Mat::from_fn(
-        table.nrows(),
-        table.ncols(),
-        |i, j| if table[(i, j)].is_nan() { 0.0 } else { f(table[(i, j)]) },
-    )
+pub(super) fn mapped(table: MatRef<'_, f64>, f: impl Fn(f64) -> f64) -> Mat<f64> {
+    let mut all = table.to_owned();
+    for j in 0..all.ncols() {
+        all.col_as_slice_mut(j).iter_mut().for_each(|x| *x = if x.is_nan() { 0.0 } else { f(*x) });
+    }
+    all
 }
 
 /// How many rows each pair shares.

@@ -68,7 +68,8 @@ fn project_out(basis: &[Vec<f64>], values: &mut [f64]) -> Option<f64> {
     Some(dot(values, values).sqrt()).filter(|&after| after > NEGLIGIBLE * before)
 }
 
-fn orthonormal(columns: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+/// A basis of the columns, in their order. One that adds nothing is passed over.
+pub fn orthonormal(columns: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
     let mut basis = Vec::new();
     for mut column in columns {
         if let Some(norm) = project_out(&basis, &mut column) {

@@ -230,7 +230,7 @@ impl Worth {
         inflations
     }
 
-    /// The mean of `x_a² x_b²` over its Gaussian value. It is at least 1, or a pair of rare values that never
+    /// The mean of `x_a² x_b²`, less the `2r²` that Gaussian rows add. It is at least 1, or a pair of rare values that never
     /// meet would seem to be known exactly.
     fn tails(&self, squares: &Mat<f64>, chosen: &[usize], correlations: MatRef<'_, f64>) -> Mat<f64> {
         let mut ratios = products(squares, squares, chosen);
@@ -241,9 +241,9 @@ impl Worth {
             for (a, ratio) in column.iter_mut().enumerate() {
                 let [rows, own, other] =
                     on_shared_rows.as_ref().map_or([self.rows; 3], |sums| sums.each_ref().map(|x| x[(a, j)]));
-                let gaussian = own * other * (1.0 + 2.0 * correlations[(a, j)].powi(2)) / (rows + 2.0);
+                let mean = *ratio * (rows + 2.0) / (own * other);
                 // `max` also replaces the NaN of a pair that has nothing in common.
-                *ratio = (*ratio / gaussian).max(1.0);
+                *ratio = (mean - 2.0 * correlations[(a, j)].powi(2)).max(1.0);
             }
         });
         ratios

@@ -1,5 +1,7 @@
 //! The distribution of effects behind z-scores: none, or one of a ladder of sizes with either sign.
 
+use linalg_core::internal::{arch, exp};
+
 /// Scores beyond this are counted as this.
 pub(super) const REACH: f64 = 40.0;
 const BINS_PER_UNIT: f64 = 8.0;
@@ -61,19 +63,35 @@ impl Posterior {
     }
 }
 
-/// The mean of each component's effects, and the variance of its scores.
-struct Ladder([(f64, f64); COMPONENTS]);
+/// The mean of each component's effects, and one over the variance of its scores.
+struct Ladder {
+    means: [f64; COMPONENTS],
+    precisions: [f64; COMPONENTS],
+    /// The densities at the means.
+    peaks: [f64; COMPONENTS],
+}
 
 impl Ladder {
     fn new() -> Self {
-        Self(std::array::from_fn(|at| {
+        let means: [f64; COMPONENTS] = std::array::from_fn(|at| {
             let size = if at == 0 { 0.0 } else { SMALLEST * RATIO.powi(((at - 1) % RUNGS) as i32) };
-            (if at > RUNGS { -size } else { size }, 1.0 + (BLUR * size).powi(2))
-        }))
+            if at > RUNGS { -size } else { size }
+        });
+        let precisions = means.map(|mean| (1.0 + (BLUR * mean).powi(2)).recip());
+        Self { means, precisions, peaks: precisions.map(f64::sqrt) }
     }
 
     fn densities(&self, score: f64) -> [f64; COMPONENTS] {
-        self.0.map(|(mean, variance)| (-0.5 * (score - mean).powi(2) / variance).exp() / variance.sqrt())
+        let mut densities = self.peaks;
+        arch().dispatch(
+            #[inline(always)]
+            || {
+                for at in 0..COMPONENTS {
+                    densities[at] *= exp(-0.5 * (score - self.means[at]).powi(2) * self.precisions[at]);
+                }
+            },
+        );
+        densities
     }
 }
 
@@ -115,19 +133,18 @@ impl Mixture {
             let doubt = 1.0 + (self.weights[class][0] * histograms[class].0.iter().sum::<f64>()).sqrt();
             std::array::from_fn(|at| if at == 0 { doubt } else { 0.02 })
         });
-        // The centre's prior has mean zero and this precision.
-        let (mut offsets, mut precision) = (0.0, 10.0);
+        let (mut scores, mut totals) = ([0.0; COMPONENTS], [0.0; COMPONENTS]);
         self.log_likelihood = 0.0;
         for bin in (0..BINS).filter(|&bin| histograms.iter().any(|histogram| histogram.0[bin] > 0.0)) {
             let densities = ladder.densities(score_of(bin) - self.centre);
-            for class in 0..2 {
+            for class in (0..2).filter(|&class| histograms[class].0[bin] > 0.0) {
                 let (shares, density) = self.shares(class, &densities);
                 let pairs = histograms[class].0[bin];
                 self.log_likelihood += pairs * density.ln();
-                for (at, (mean, variance)) in ladder.0.into_iter().enumerate() {
+                for at in 0..COMPONENTS {
                     counts[class][at] += pairs * shares[at];
-                    offsets += pairs * shares[at] * (score_of(bin) - mean) / variance;
-                    precision += pairs * shares[at] / variance;
+                    scores[at] += pairs * shares[at] * score_of(bin);
+                    totals[at] += pairs * shares[at];
                 }
             }
         }
@@ -140,15 +157,23 @@ impl Mixture {
             });
         }
         if shape == Shape::Shifted {
-            self.centre = (offsets / precision).clamp(0.0, 1.0);
+            let weighted = |term: &dyn Fn(usize) -> f64| {
+                (0..COMPONENTS).map(|at| term(at) * ladder.precisions[at]).sum::<f64>()
+            };
+            let offsets = weighted(&|at| scores[at] - totals[at] * ladder.means[at]);
+            // The centre's prior has mean zero and a precision of 10.
+            self.centre = (offsets / (10.0 + weighted(&|at| totals[at]))).clamp(0.0, 1.0);
         }
     }
 
     /// Each component's share of a score, and the score's density.
     fn shares(&self, class: usize, densities: &[f64; COMPONENTS]) -> ([f64; COMPONENTS], f64) {
-        let joint: [f64; COMPONENTS] = std::array::from_fn(|at| self.weights[class][at] * densities[at]);
+        let mut joint = self.weights[class];
+        joint.iter_mut().zip(densities).for_each(|(weight, density)| *weight *= density);
         let density: f64 = joint.iter().sum();
-        (joint.map(|part| part / density), density)
+        let inverse = density.recip();
+        joint.iter_mut().for_each(|part| *part *= inverse);
+        (joint, density)
     }
 
     /// The posterior at each bin, between and within communities.
@@ -157,7 +182,11 @@ impl Mixture {
         let at_bin = |class: usize, bin: usize| {
             let score = score_of(bin) - self.centre;
             let (shares, _) = self.shares(class, &ladder.densities(score));
-            let means = ladder.0.map(|(mean, variance)| score - (score - mean) / variance);
+            let means = ladder
+                .means
+                .iter()
+                .zip(&ladder.precisions)
+                .map(|(mean, precision)| score - (score - mean) * precision);
             Posterior {
                 positive: shares[1..=RUNGS].iter().sum(),
                 negative: shares[RUNGS + 1..].iter().sum(),

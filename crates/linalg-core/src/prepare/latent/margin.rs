@@ -18,13 +18,19 @@ pub fn looks_ordinal(values: &[f64]) -> bool {
 /// A column's values, ascending, unless there are more than `most`.
 pub fn answers(values: &[f64], most: usize) -> Option<Vec<f64>> {
     let mut answers: Vec<f64> = Vec::new();
-    for &x in values {
-        // Counting has no branch that depends on the answer.
-        if answers.iter().filter(|&&known| (known - x).abs() <= 0.0).count() == 0 && !x.is_nan() {
-            if answers.len() == most {
+    // After the first few, a stretch seldom has a new answer, and counting the known ones needs no branch.
+    for stretch in values.chunks(128) {
+        let copies = |known: f64| stretch.iter().filter(|&&x| (x - known).abs() <= 0.0).count();
+        let gaps = stretch.iter().filter(|x| x.is_nan()).count();
+        if gaps + answers.iter().map(|&known| copies(known)).sum::<usize>() < stretch.len() {
+            for &x in stretch {
+                if !x.is_nan() && !answers.contains(&x) {
+                    answers.push(x);
+                }
+            }
+            if answers.len() > most {
                 return None;
             }
-            answers.push(x);
         }
     }
     answers.sort_by(f64::total_cmp);

@@ -4,13 +4,13 @@
 //! for its derivative. So the cells' probabilities are integrated from one of Newton's steps to the next, and cost
 //! next to nothing once the steps are short.
 
-use std::f64::consts::{FRAC_PI_2, LN_2, LOG2_E, TAU};
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 use pulp::{Simd, WithSimd};
 
 use super::margin::Margin;
 use super::{LEAST_CHANCE, most_likely};
-use crate::simd::arch;
+use crate::simd::{arch, exp};
 
 /// Gauss and Legendre's rules on [−1, 1]: the positive nodes, with their weights.
 const SHORT_RULE: &[(f64, f64)] = &[(0.577_350_269_189_625_7, 1.0)];
@@ -162,31 +162,9 @@ impl Corners {
     }
 }
 
-/// `e^x` for x ≤ 0, to 14 digits. Unlike the library's, it has no branch, and so becomes vector instructions.
-#[inline(always)]
-fn exp(x: f64) -> f64 {
-    // Adding this rounds to a whole number, and leaves that in the lowest bits.
-    const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
-    let x = if x < -200.0 { -200.0 } else { x };
-    let rounded = x * LOG2_E + ROUNDER;
-    let rest = x - (rounded - ROUNDER) * LN_2;
-    let mut series = 1.0;
-    for term in [11.0, 10.0, 9.0, 8.0, 7.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.0_f64] {
-        series = 1.0 + series * (rest * term.recip());
-    }
-    series * f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn the_exponential_is_the_librarys() {
-        for x in (0..4000).map(|step| -0.0123 * f64::from(step)) {
-            assert!((exp(x) / x.exp() - 1.0).abs() < 5e-14, "{x}");
-        }
-    }
 
     #[test]
     fn two_median_splits_follow_sheppards_formula() {
