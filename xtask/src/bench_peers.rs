@@ -18,6 +18,7 @@ mod default_fit;
 mod glasso;
 mod infer;
 mod packages;
+mod questionnaire;
 mod reading;
 mod scaling;
 
@@ -38,7 +39,7 @@ use crate::workspace;
 
 type Topic = fn(&mut Bench) -> Result<()>;
 
-const TOPICS: [(&str, Topic); 10] = [
+const TOPICS: [(&str, Topic); 11] = [
     ("glasso", glasso::run),
     ("comggl", comggl::run),
     ("reading", reading::run),
@@ -46,6 +47,7 @@ const TOPICS: [(&str, Topic); 10] = [
     ("infer", infer::run),
     ("associations", associations::run),
     ("default-fit", default_fit::run),
+    ("questionnaire", questionnaire::run),
     ("scaling", scaling::run),
     ("python", packages::python),
     ("r", packages::r),

@@ -17,7 +17,7 @@ from ._result import Result
 from ._tables import FilePath, Lists, Plain, Texts, of_lists, of_table, with_annotations, words
 
 TABLES = {"data": "input", "confounds": "confounds"}
-LISTS = {"clusters", "node_groups", "edges", "labels", "sets", "first", "second", "result"}
+LISTS = {"clusters", "bridge_groups", "node_groups", "edges", "labels", "sets", "first", "second", "result"}
 
 
 class CovgraphWarning(UserWarning):
@@ -46,7 +46,7 @@ def perform(command: str, arguments: dict[str, Any]) -> Result:
     if out is not None:
         call.check(os.path.expanduser(out), formats)
     with progress(quiet) as show:
-        if n_jobs is None or "bootstrap" not in options:
+        if n_jobs is None or not options.keys() & {"bootstrap", "case-drop"}:
             document = call.run(show)
         else:
             document = _spread(command, options, tables, n_jobs, show)

@@ -62,6 +62,16 @@ class Result:
         )
 
     @cached_property
+    def stability(self) -> dict[str, Any] | None:
+        """What `bootstrap` and `case_drop` found, such as the CS coefficients in `case_dropping`."""
+        return self.to_dict().get("stability")
+
+    @cached_property
+    def methods(self) -> dict[str, Any] | None:
+        """What was done, in the words of a paper: the `paragraph` and its `references`."""
+        return self.to_dict().get("methods")
+
+    @cached_property
     def data(self) -> pd.DataFrame | None:
         """The numbers that `simulate` drew."""
         numbers = self._document.numbers() if self._document.command == "simulate" else None

@@ -29,6 +29,7 @@ def test_each_function_gives_the_commands_json(blocks, command, tmp_path):
         "fit x.csv --bootstrap 5 --seed 3": covgraph.fit(blocks, bootstrap=5, seed=np.int64(3)),
         "fit x.csv --lambda 0.2 --exclude v01": covgraph.fit(blocks, lambda_=0.2, exclude="v01"),
         "fit x.csv --confounds age.csv": covgraph.fit(blocks, confounds=age),
+        "fit x.csv --bridge-groups groups.csv": covgraph.fit(blocks, bridge_groups=groups),
         "cluster x.csv --method pecok": covgraph.cluster(blocks, method="pecok"),
         "infer x.csv --clusters groups.csv": covgraph.infer(blocks, clusters=groups),
         "associations x.csv": covgraph.associations(blocks),

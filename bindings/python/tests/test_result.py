@@ -67,3 +67,13 @@ def test_a_result_is_stored_in_an_anndata(blocks, tmp_path):
         adata[:, result.variables].varp["covgraph_connectivities"].toarray(), result.weights()
     )
     assert adata.uns["covgraph"]["params"]["method"] == "sbm-glasso"
+
+
+def test_a_study_gives_its_centralities_stability_and_methods(blocks):
+    result = covgraph.fit(blocks, lambda_=0.1, case_drop=200, quiet=True)
+    np.testing.assert_allclose(result.nodes["expected_influence"], result.weights().sum(axis=0))
+    assert result.stability["case_dropping"]["edges"] > 0.25
+    assert "200 case-dropping subsamples" in result.methods["paragraph"]
+    spread = covgraph.fit(blocks, lambda_=0.1, case_drop=200, quiet=True, n_jobs=1)
+    assert spread.to_dict() == result.to_dict()
+    assert covgraph.cluster(blocks).stability is None

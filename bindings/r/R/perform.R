@@ -1,7 +1,9 @@
 # From a function's arguments to a result.
 
 table_slots <- c(data = "input", confounds = "confounds")
-list_slots <- c("clusters", "node_groups", "edges", "labels", "sets", "first", "second", "result")
+list_slots <- c(
+  "clusters", "bridge_groups", "node_groups", "edges", "labels", "sets", "first", "second", "result"
+)
 
 fail <- function(..., code = "InvalidOption") {
   stop(errorCondition(paste0(...), code = code, class = "covgraph_error"))

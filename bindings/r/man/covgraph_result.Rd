@@ -31,6 +31,8 @@ The main fields are these. One that a command does not give is \code{NULL}.
 \item{nodes}{A data frame of each node's community, centralities and place in the figure.}
 \item{communities}{A factor with the variables' names. Its levels count from 0, as in the files.}
 \item{tests, enrichment}{Data frames from \code{cg_infer} and \code{cg_enrich}.}
+\item{stability}{What \code{bootstrap} and \code{case_drop} found, such as the CS coefficients in \code{case_dropping}.}
+\item{methods}{What was done, in the words of a paper: the \code{paragraph} and its \code{references}.}
 \item{warnings}{A data frame of each warning's \code{code} and \code{message}.}
 \item{settings}{Every option as it was resolved.}
 \item{data}{From \code{cg_simulate}, the numbers that were drawn.}

@@ -2,8 +2,10 @@
 
 use analysis::document::EdgeField;
 use analysis::{Associations, Cluster, Data, Document, Fit, Infer, Run};
-use anyhow::Result;
+use anyhow::{Context, Result};
 use faer::Mat;
+use graph_est::EdgeRecovery;
+use linalg_core::CorrelationKind;
 use linalg_core::internal::{Cholesky, multiply, normal_matrix, stream, to_correlation};
 use simulate::{ComgglModel, EdgeSigns, LatentGraphModel, LatentShape};
 
@@ -18,10 +20,11 @@ pub struct Study {
     pub table: fn(Seeds) -> Result<String>,
 }
 
-pub const ALL: [Study; 3] = [
+pub const ALL: [Study; 4] = [
     Study { name: "quiet", title: "Noise", replicates: 100, table: quiet },
     Study { name: "probabilities", title: "Edge probabilities", replicates: 20, table: probabilities },
     Study { name: "series", title: "Serial rows", replicates: 60, table: series },
+    Study { name: "ordinal", title: "Skewed five-point items", replicates: 20, table: ordinal },
 ];
 
 #[derive(Clone, Copy)]
@@ -58,7 +61,7 @@ fn edge_probabilities(document: &Document) -> &[f64] {
 
 fn quiet(seeds: Seeds) -> Result<String> {
     // No rows stands for 5 to 10 of them.
-    let kinds: [(&str, usize, usize, &[Flaw]); 12] = [
+    let kinds: [(&str, usize, usize, &[Flaw]); 14] = [
         ("Gaussian", 200, 50, &[]),
         ("80% gaps in every fifth variable", 500, 50, &[Flaw::Gaps(0.8, 5)]),
         ("The same, log-normal", 200, 50, &[Flaw::Skew(1.0), Flaw::Gaps(0.8, 5)]),
@@ -71,6 +74,8 @@ fn quiet(seeds: Seeds) -> Result<String> {
         ("Counts of unequal depth", 120, 40, &[Flaw::Counts(4.0)]),
         ("The same, a third zeros", 200, 60, &[Flaw::Counts(0.7)]),
         ("AR(1) rows, 0.8", 300, 40, &[Flaw::Autocorrelation(0.8)]),
+        ("Skewed five-point items", 100, 20, &[Flaw::Answers]),
+        ("The same, many rows", 1000, 20, &[Flaw::Answers]),
     ];
     let mut rows = Vec::new();
     for (place, (name, n, p, flaws)) in kinds.into_iter().enumerate() {
@@ -134,6 +139,15 @@ fn band(seed: u64) -> Result<Mat<f64>> {
     Ok(model.sample(10)?.latent_precision().to_dense())
 }
 
+fn drawn(precision: &Mat<f64>, n: usize, flaw: Option<Flaw>, seed: u64) -> Result<Data> {
+    let (mut covariance, mut rng) = (Cholesky::new(precision.as_ref())?.inverse(), stream(seed, 7));
+    to_correlation(&mut covariance)?;
+    let noise = normal_matrix(&mut rng, n, covariance.ncols());
+    let mut values = multiply(noise.as_ref(), Cholesky::from_owned(covariance)?.lower().transpose());
+    flaw.iter().for_each(|flaw| flaw.apply(&mut values, &mut rng));
+    named(values)
+}
+
 /// The lower ends of the bands of probability.
 const BANDS: [f64; 4] = [0.0, 0.5, 0.7, 0.9];
 /// A band with fewer edges in all replicates says too little.
@@ -161,13 +175,8 @@ fn probabilities(seeds: Seeds) -> Result<String> {
         models.into_iter().flat_map(|model| flaws.map(|flaw| (model, flaw)))
     {
         let sums = seeds.sums(rows.len(), |seed| {
-            let (precision, mut rng) = (model(seed)?, stream(seed, 7));
-            let mut covariance = Cholesky::new(precision.as_ref())?.inverse();
-            to_correlation(&mut covariance)?;
-            let noise = normal_matrix(&mut rng, n, covariance.ncols());
-            let mut values = multiply(noise.as_ref(), Cholesky::from_owned(covariance)?.lower().transpose());
-            flaw.iter().for_each(|flaw| flaw.apply(&mut values, &mut rng));
-            let fit = Fit::default().run(&named(values)?, &Run::default())?;
+            let precision = model(seed)?;
+            let fit = Fit::default().run(&drawn(&precision, n, flaw, seed)?, &Run::default())?;
             // For each band its edges, their probabilities and the true ones; then whether the fit has doubts.
             let mut sums = [0.0; 3 * BANDS.len() + 1];
             let edges = fit.edges.iter().flat_map(|edges| edges.graph().edges());
@@ -233,4 +242,30 @@ fn series(seeds: Seeds) -> Result<String> {
         &["Coefficients", "n", "Fast", "Middle", "Slow", "Fast with slow", "Target met"],
         rows,
     ))
+}
+
+fn ordinal(seeds: Seeds) -> Result<String> {
+    let mut rows = Vec::new();
+    for n in [300, 1000, 2500, 10_000] {
+        // Every row has the same graphs.
+        let sums = seeds.sums(0, |seed| {
+            let mut model = ComgglModel::new(1, 20);
+            (model.within, model.signs, model.seed) = (0.07, EdgeSigns::Random, seed);
+            let truth = model.sample(10)?;
+            let data = drawn(&truth.precision().to_dense(), n, Some(Flaw::Answers), seed)?;
+            let score = |correlation| -> Result<[f64; 2]> {
+                let mut fit = Fit::default();
+                fit.input.correlation = correlation;
+                let edges = fit.run(&data, &Run::default())?.edges.context("the fit has no edges")?;
+                let (found, truth) = (edges.graph(), truth.graph());
+                let ratios = truth.edges().map(|edge| found.weight(edge.a, edge.b).unwrap_or(0.0) / edge.weight);
+                Ok([EdgeRecovery::new(&truth, found)?.f1(), ratios.sum::<f64>() / truth.edge_count() as f64])
+            };
+            let (default, pearson) = (score(None)?, score(Some(CorrelationKind::Pearson))?);
+            Ok([default[0], pearson[0], default[1], pearson[1]])
+        })?;
+        let cells = sums.map(|sum| format!("{:.2}", sum / f64::from(seeds.count)));
+        rows.push([n.to_string()].into_iter().chain(cells).collect());
+    }
+    Ok(markdown::table(&["n", "Edge F1", "With Pearson's", "Weight over the true one", "With Pearson's"], rows))
 }

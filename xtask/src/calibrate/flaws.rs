@@ -16,6 +16,8 @@ pub enum Flaw {
     Gaps(f64, usize),
     /// 1 where a value is above this, and otherwise 0.
     Threshold(f64),
+    /// Five-point answers, of which 58% are at the floor, or in every third column at the ceiling.
+    Answers,
     /// The exponential of this multiple of each value.
     Skew(f64),
     /// Poisson counts of log-normal amounts, whose logarithms are about this, at depths that vary twentyfold.
@@ -48,6 +50,11 @@ impl Flaw {
                 });
             }
             Self::Threshold(least) => each(&mut |_, _, x| f64::from(x > least)),
+            Self::Answers => each(&mut |_, column, x| {
+                let side = if column % 3 == 0 { -1.0 } else { 1.0 };
+                let steps = [0.2, 0.8, 1.3, 1.8].iter().filter(|&&cut| side * x > cut).count();
+                3.0 + side * (steps as f64 - 2.0)
+            }),
             Self::Skew(spread) => each(&mut |_, _, x| (spread * x).exp()),
             Self::Counts(typical) => {
                 let (depths, sizes) = (normal_matrix(rng, rows, 1), normal_matrix(rng, columns, 1));

@@ -23,3 +23,4 @@ mod report;
 mod samples;
 mod sbm_glasso;
 mod snapshots;
+mod study;
