@@ -39,8 +39,9 @@ fn a_confound_is_taken_out_of_the_variables_behind_the_answers() {
     let (n, noise) = (40_000, normal_matrix(&mut stream(1, 0), 40_000, 5));
     let age = noise.subcols(3, 1);
     // Given age, the first two correlate at 0.5 and the third is unrelated.
-    let own =
-        |row: usize, a: usize| if a < 2 { (noise[(row, a)] + noise[(row, 4)]) / 2_f64.sqrt() } else { noise[(row, a)] };
+    let own = |row: usize, a: usize| {
+        if a < 2 { (noise[(row, a)] + noise[(row, 4)]) / 2_f64.sqrt() } else { noise[(row, a)] }
+    };
     let answers = Mat::from_fn(n, 3, |row, a| (own(row, a) + 0.7 * age[(row, 0)]).floor().clamp(-1.0, 2.0));
     let found = polychoric(&answers).with_confounds(age).dependence().unwrap();
     let truth = faer::mat![[1.0, 0.5, 0.0], [0.5, 1.0, 0.0], [0.0, 0.0, 1.0]];

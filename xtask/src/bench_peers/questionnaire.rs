@@ -27,7 +27,8 @@ pub fn run(bench: &mut Bench) -> Result<()> {
 }
 
 fn in_r(bench: &mut Bench, name: &str, table: &Mat<f64>, task: &str, count: usize) -> Result<Run> {
-    let request = json!({ "table": bench.matrix_file("answers", table.as_ref())?, "task": task, "count": count });
+    let request =
+        json!({ "table": bench.matrix_file("answers", table.as_ref())?, "task": task, "count": count });
     bench.run(Program::r(name, "questionnaire.R", request).time_limit(3600))
 }
 
@@ -38,7 +39,8 @@ fn correlations(bench: &mut Bench, bfi: &Mat<f64>) -> Result<()> {
         None => bfi[(row, a)],
         Some(scale) => (0..5).map(|item| bfi[(row, 10 + 5 * scale + item)]).sum(),
     });
-    let mut tables = vec![("bfi", bfi.clone()), ("bfi as binary items", binary), ("bfi as items and sums", mixed)];
+    let mut tables =
+        vec![("bfi", bfi.clone()), ("bfi as binary items", binary), ("bfi as items and sums", mixed)];
     if !bench.is_quick() {
         tables.push(("bfi2", bench.data_set("known-groups/bfi2")?));
     }
@@ -52,7 +54,11 @@ fn correlations(bench: &mut Bench, bfi: &Mat<f64>) -> Result<()> {
             let each = theirs.iter().enumerate().map(|(at, r)| (r - ours.matrix()[(at % p, at / p)]).abs());
             1e6 * each.fold(0.0, f64::max)
         });
-        let row = Row::value(format!("The largest difference on {name}"), differences.unwrap_or(f64::NAN), "× 1e-6");
+        let row = Row::value(
+            format!("The largest difference on {name}"),
+            differences.unwrap_or(f64::NAN),
+            "× 1e-6",
+        );
         bench.add(row.at_most(100.0));
     }
     Ok(())
@@ -61,7 +67,8 @@ fn correlations(bench: &mut Bench, bfi: &Mat<f64>) -> Result<()> {
 fn ebic_fit(table: &Mat<f64>, bootstrap: Option<usize>, case_drop: Option<usize>) -> Result<(f64, Document)> {
     let data = Data::new((0..table.ncols()).map(|a| format!("v{a}")), table.clone())?;
     let (mut fit, mut run) = (Fit::default(), analysis::Run::default());
-    (fit.select, fit.bootstrap, fit.case_drop, run.threads) = (Some(Select::Ebic), bootstrap, case_drop, Some(1));
+    (fit.select, fit.bootstrap, fit.case_drop, run.threads) =
+        (Some(Select::Ebic), bootstrap, case_drop, Some(1));
     time(1, || fit.run(&data, &run))
 }
 
@@ -86,7 +93,8 @@ fn case_dropping(bench: &mut Bench, bfi: &Mat<f64>) -> Result<()> {
     for (name, its) in theirs {
         let own = *ours.get(&name).context("a CS coefficient is lacking")?;
         let steps = ((own - its).abs() / STEP).round();
-        let row = Row::value(format!("CS coefficient of {} on bfi", name.replace('_', " ")), steps, "steps apart");
+        let row =
+            Row::value(format!("CS coefficient of {} on bfi", name.replace('_', " ")), steps, "steps apart");
         bench.add(row.from(format!("{own:.2}"), format!("{its:.2}")).at_most(1.0));
     }
     bench.note("The CS coefficients are from 1000 subsamples here and 300 in R. A step is 0.078.");

@@ -258,7 +258,8 @@ fn ordinal(seeds: Seeds) -> Result<String> {
                 fit.input.correlation = correlation;
                 let edges = fit.run(&data, &Run::default())?.edges.context("the fit has no edges")?;
                 let (found, truth) = (edges.graph(), truth.graph());
-                let ratios = truth.edges().map(|edge| found.weight(edge.a, edge.b).unwrap_or(0.0) / edge.weight);
+                let ratios =
+                    truth.edges().map(|edge| found.weight(edge.a, edge.b).unwrap_or(0.0) / edge.weight);
                 Ok([EdgeRecovery::new(&truth, found)?.f1(), ratios.sum::<f64>() / truth.edge_count() as f64])
             };
             let (default, pearson) = (score(None)?, score(Some(CorrelationKind::Pearson))?);
@@ -267,5 +268,8 @@ fn ordinal(seeds: Seeds) -> Result<String> {
         let cells = sums.map(|sum| format!("{:.2}", sum / f64::from(seeds.count)));
         rows.push([n.to_string()].into_iter().chain(cells).collect());
     }
-    Ok(markdown::table(&["n", "Edge F1", "With Pearson's", "Weight over the true one", "With Pearson's"], rows))
+    Ok(markdown::table(
+        &["n", "Edge F1", "With Pearson's", "Weight over the true one", "With Pearson's"],
+        rows,
+    ))
 }

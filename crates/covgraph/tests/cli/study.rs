@@ -26,7 +26,8 @@ fn skewed(hidden: &Mat<f64>) -> Mat<f64> {
 }
 
 fn with_table(values: &Mat<f64>) -> Scratch {
-    let line = |cell: &dyn Fn(usize) -> String| (0..values.ncols()).map(cell).collect::<Vec<_>>().join(",") + "\n";
+    let line =
+        |cell: &dyn Fn(usize) -> String| (0..values.ncols()).map(cell).collect::<Vec<_>>().join(",") + "\n";
     let rows: String = (0..values.nrows()).map(|row| line(&|a| values[(row, a)].to_string())).collect();
     let scratch = Scratch::new();
     scratch.write("x.csv", line(&|a| format!("q{a}")) + &rows);
@@ -69,7 +70,12 @@ fn ordinal_noise_stays_quiet() {
 #[test]
 fn the_kinds_of_column_can_be_overridden() {
     let hidden = chain(1, 300, 4, 0.6);
-    let mixed = Mat::from_fn(300, 4, |row, a| if a == 0 { (2.5 * hidden[(row, a)]).round() } else { hidden[(row, a)] });
+    let mixed =
+        Mat::from_fn(
+            300,
+            4,
+            |row, a| if a == 0 { (2.5 * hidden[(row, a)]).round() } else { hidden[(row, a)] },
+        );
     let scratch = with_table(&mixed);
     assert_eq!(fit(&scratch, "")["settings"]["correlation"], "pearson");
     let summary = scratch.run(["fit", "x.csv", "--ordinal", "q0"]).success().stdout;
@@ -105,7 +111,8 @@ fn centralities_follow_from_the_edges_and_the_bridge_groups() {
     let (mut weights, mut precision) = (Mat::zeros(8, 8), Mat::<f64>::zeros(8, 8));
     for ((a, b), edge) in edge_pairs(&result).into_iter().zip(items(&result["edges"])) {
         for at in [(a, b), (b, a)] {
-            (weights[at], precision[at]) = (edge["weight"].as_f64().unwrap(), edge["precision"].as_f64().unwrap());
+            (weights[at], precision[at]) =
+                (edge["weight"].as_f64().unwrap(), edge["precision"].as_f64().unwrap());
         }
     }
     numbers(&result["diagonal"]).into_iter().enumerate().for_each(|(a, x)| precision[(a, a)] = x);
@@ -150,22 +157,29 @@ fn resampling_tells_a_clear_order_of_nodes_from_none() {
     // Every node of one factor with equal loadings is as strong as any other, so their order is chance.
     let noise = chain(3, 200, 9, 0.0);
     let scratch = with_table(&Mat::from_fn(200, 8, |row, a| noise[(row, a)] + noise[(row, 8)]));
-    assert!(fit(&scratch, "--select ebic --case-drop 200")["stability"]["case_dropping"]["strength"].as_f64() < Some(0.5));
+    assert!(
+        fit(&scratch, "--select ebic --case-drop 200")["stability"]["case_dropping"]["strength"].as_f64()
+            < Some(0.5)
+    );
     scratch.run(["fit", "x.csv", "--case-drop", "20"]).refused(&["--case-drop", "200"]);
 }
 
 #[test]
 fn a_near_copy_is_redundant_and_the_methods_say_what_was_done() {
     let noise = chain(1, 600, 9, 0.0);
-    let own = |row: usize, a: usize| if a == 7 { noise[(row, 2)] + 0.3 * noise[(row, 7)] } else { noise[(row, a)] };
+    let own =
+        |row: usize, a: usize| if a == 7 { noise[(row, 2)] + 0.3 * noise[(row, 7)] } else { noise[(row, a)] };
     let scratch = with_table(&skewed(&Mat::from_fn(600, 8, |row, a| (own(row, a) + noise[(row, 8)]) / 1.5)));
     let result = fit(&scratch, "--select ebic --bootstrap 5 --seed 4");
-    let pairs: Vec<Value> = items(&result["redundant"]).iter().map(|pair| json!([pair["a"], pair["b"]])).collect();
+    let pairs: Vec<Value> =
+        items(&result["redundant"]).iter().map(|pair| json!([pair["a"], pair["b"]])).collect();
     assert_eq!(pairs, [json!([2, 7])]);
 
-    let (paragraph, references) = (result["methods"]["paragraph"].as_str().unwrap(), &result["methods"]["references"]);
+    let (paragraph, references) =
+        (result["methods"]["paragraph"].as_str().unwrap(), &result["methods"]["references"]);
     let edges = format!("{} edges", edge_pairs(&result).len());
-    for words in ["600 observations", "polychoric", "γ = 0.5", &edges, "5 bootstrap", "q2 and q7", "seed 4"] {
+    for words in ["600 observations", "polychoric", "γ = 0.5", &edges, "5 bootstrap", "q2 and q7", "seed 4"]
+    {
         assert!(paragraph.contains(words), "no {words:?} in: {paragraph}");
     }
     let is_cited = |reference: &&str| paragraph.contains(reference.split(',').next().unwrap());
