@@ -10,7 +10,7 @@ There is a function for each command, and a keyword for each flag.
 """
 
 from ._call import CovgraphWarning, load, report
-from ._commands import associations, cluster, communities, compare, demo, enrich, fit, infer, simulate
+from ._commands import associations, cluster, communities, compare, demo, differ, enrich, fit, infer, simulate
 from ._native import VERSION
 from ._result import Result
 
@@ -23,6 +23,7 @@ __all__ = [
     "communities",
     "compare",
     "demo",
+    "differ",
     "enrich",
     "fit",
     "infer",

@@ -14,9 +14,9 @@ import numpy as np
 from . import _native
 from ._progress import progress
 from ._result import Result
-from ._tables import FilePath, Lists, Plain, Texts, of_lists, of_table, with_annotations, words
+from ._tables import FilePath, Lists, Plain, Texts, of_lists, of_tables, with_annotations, words
 
-TABLES = {"data": "input", "confounds": "confounds"}
+TABLES = {"data": "input", "confounds": "confounds", "design": "design"}
 LISTS = {"clusters", "node_groups", "edges", "labels", "sets", "first", "second", "result"}
 
 
@@ -33,20 +33,24 @@ def perform(command: str, arguments: dict[str, Any]) -> Result:
     out, formats = given.pop("out", None), words(given.pop("formats", None))
     quiet, n_jobs = given.pop("quiet", False), given.pop("n_jobs", None)
     if hasattr(given.get("data"), "obs"):
-        given["data"] = with_annotations(
-            given["data"], words(given.get("subject")) + words(given.get("adjust_for"))
-        )
-    tables = {slot: of_table(name, given.pop(name)) for name, slot in TABLES.items() if name in given}
-    tables |= {_option(name): _lists(name, given.pop(name)) for name in LISTS & set(given)}
-    if "input" not in tables and "data" in arguments:
+        named = [word for option in ("subject", "adjust_for", "by") for word in words(given.get(option))]
+        given["data"] = with_annotations(given["data"], named)
+    if "data" in arguments and "data" not in given:
         raise TypeError("data must be a table or a path, not None")
+    tables = [
+        each
+        for name, slot in TABLES.items()
+        if name in given
+        for each in of_tables(name, slot, given.pop(name))
+    ]
+    tables += [(_option(name), _lists(name, given.pop(name))) for name in LISTS & set(given)]
     options = {_option(name): _plain(name, value) for name, value in given.items()}
 
     call = _native.Call(command, json.dumps(options), tables)
     if out is not None:
         call.check(os.path.expanduser(out), formats)
     with progress(quiet) as show:
-        if n_jobs is None or "bootstrap" not in options:
+        if n_jobs is None:
             document = call.run(show)
         else:
             document = _spread(command, options, tables, n_jobs, show)
@@ -82,15 +86,17 @@ def _plain(name: str, value: object) -> object:
 def _spread(
     command: str,
     options: dict[str, object],
-    tables: dict[str, Plain],
+    tables: list[tuple[str, Plain]],
     n_jobs: int,
     show: Callable[[str], None] | None,
 ) -> _native.Document:
     import joblib
 
     document, plan, count = _native.Call(command, json.dumps(options), tables).plan(show)
+    if count == 0:
+        return document
     # Another machine may not see this one's files, and joblib does not limit covgraph's threads.
-    sent = {slot: _with_content(table) for slot, table in tables.items() if slot in TABLES.values()}
+    sent = [(slot, _with_content(table)) for slot, table in tables if slot.split("/")[0] in TABLES.values()]
     each = json.dumps({"threads": 1} | options)
     cuts = np.linspace(0, count, min(count, 2 * joblib.effective_n_jobs(n_jobs)) + 1).astype(int).tolist()
     tasks = [
@@ -98,16 +104,20 @@ def _spread(
         for at in range(len(cuts) - 1)
     ]
     if show:
-        show(f"Resampling in {len(tasks)} parts")
+        show(f"Working in {len(tasks)} parts")
     document.finish(plan, joblib.Parallel(n_jobs)(tasks))
     return document
 
 
 def _with_content(table: Plain) -> Plain:
-    return {"name": table["path"], "content": Path(table["path"]).read_bytes()} if "path" in table else table
+    if "path" not in table or "{}" in table["path"]:
+        return table
+    return {"name": table["path"], "content": Path(table["path"]).read_bytes()}
 
 
-def _replicates(command: str, options: str, tables: dict[str, Plain], plan: str, start: int, end: int) -> str:
+def _replicates(
+    command: str, options: str, tables: list[tuple[str, Plain]], plan: str, start: int, end: int
+) -> str:
     return _native.Call(command, options, tables).replicates(plan, start, end)
 
 

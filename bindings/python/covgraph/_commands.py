@@ -48,6 +48,8 @@ def fit(
     data: Table,
     *,
     method: str | None = None,
+    by: str | int | None = None,
+    penalty: str | None = None,
     lambda_: float | None = None,
     lambda2: float | None = None,
     lambda3: float | None = None,
@@ -62,6 +64,8 @@ def fit(
     tolerance: float | None = None,
     max_iterations: int | None = None,
     bootstrap: int | None = None,
+    case_drop: int | None = None,
+    all_centralities: bool = False,
     input_kind: str | None = None,
     n: float | None = None,
     exclude_rows: Texts | None = None,
@@ -73,6 +77,7 @@ def fit(
     subject: str | int | None = None,
     adjust_for: Texts | None = None,
     correlation: str | None = None,
+    ordinal: Texts | None = None,
     no_standardize: bool = False,
     standardize: bool = False,
     missing_by: str | None = None,
@@ -95,6 +100,8 @@ def fit(
     max_memory: float | str | None = None,
     timings: bool = False,
     confounds: Table | None = None,
+    design: Table | None = None,
+    bridge_groups: Lists | None = None,
     node_groups: Lists | None = None,
     out: FilePath | None = None,
     formats: Texts | None = None,
@@ -106,21 +113,28 @@ def fit(
     Parameters
     ----------
     data
-        The table: text (CSV, TSV and the like), xlsx, xls, ods, sav, dta, Parquet, npy, GCT, GEO or
-        10x, gzipped or not. Give a path, an array, a pandas or Polars frame, a sparse matrix or an
-        AnnData.
+        The table, or one for each subject: text (CSV, TSV and the like), xlsx, xls, ods, sav, dta,
+        Parquet, npy, GCT, GEO or 10x, gzipped or not. Give a path, an array, a pandas or Polars
+        frame, a sparse matrix or an AnnData, or a list or dict of these.
     method
-        How to estimate [default: sbm-glasso, or glasso with lambda_= or an option that only it
-        takes]. One of "sbm-glasso" (The graph and its communities together, with probabilities),
-        "glasso" (The graphical lasso, then spectral clustering of its graph), "comggl1" (The
-        community-based group graphical lasso, with a semidefinite membership matrix), "comggl2"
-        (The same with a definite membership matrix), "cluster-glasso" (Hierarchical clustering,
-        then a graphical lasso within each cluster).
+        How to estimate [default: sbm-glasso; glasso with lambda_= or an option that only it takes;
+        joint-glasso for groups]. One of "sbm-glasso" (The graph and its communities together, with
+        probabilities), "glasso" (The graphical lasso, then spectral clustering of its graph),
+        "comggl1" (The community-based group graphical lasso, with a semidefinite membership
+        matrix), "comggl2" (The same with a definite membership matrix), "cluster-glasso"
+        (Hierarchical clustering, then a graphical lasso within each cluster), "joint-glasso" (The
+        joint graphical lasso: a network for each group or file, estimated together).
+    by
+        Fit a network for each group in this column or, with several files, in this column of
+        design=.
+    penalty
+        What ties the groups' networks together [default: group]. One of "group" (They tend to have
+        the same edges), "fused" (They tend to have the same weights).
     lambda_
         The penalty on each edge; a larger one gives fewer edges [default: chosen from the data].
     lambda2
-        ComGGL's penalty on each community's edges as a group [default: half of lambda_=, or chosen
-        with it].
+        The penalty that ties groups together, or ComGGL's on each community's edges [default: half
+        of lambda_=, or chosen with it].
     lambda3
         ComGGL's weight on the agreement of the graph with the communities.
     exact_objective
@@ -150,7 +164,13 @@ def fit(
     max_iterations
         The most iterations of the solver.
     bootstrap
-        Refit B resamples of the rows, to see how stable each edge and community is.
+        Repeat the analysis on B resamples of the rows, to see how stable each edge, centrality and
+        community is.
+    case_drop
+        Repeat it on B subsamples, to see how many rows the centralities could spare (their CS
+        coefficients).
+    all_centralities
+        Give closeness and betweenness for more than 1000 variables too, which takes long.
     input_kind
         What the input holds [default: data]. One of "data" (Observations), "covariance" (A
         covariance matrix), "correlation" (A correlation matrix), "z" (A z-score for each pair),
@@ -177,7 +197,11 @@ def fit(
         Regress out these columns of the table; text columns are categories.
     correlation
         How dependence is measured [default: the analysis chooses, and says which]. One of
-        "pearson", "spearman", "kendall", "normal-scores", "truncated-scores", "skeptic".
+        "pearson", "spearman", "kendall", "normal-scores", "truncated-scores", "skeptic",
+        "polychoric".
+    ordinal
+        The ordinal variables, for polychoric correlations [default: those with at most 7 values,
+        all whole numbers].
     no_standardize
         Use the covariance, so that units matter, in place of the correlation.
     standardize
@@ -228,8 +252,16 @@ def fit(
         Add the seconds that each step took to the result.
     confounds
         Regress out the columns of this table, which has a row for each observation; text columns
-        are categories. Give a path, an array, a pandas or Polars frame, a sparse matrix or an
-        AnnData.
+        are categories. For several inputs give one for each, or a path in which {} stands for the
+        input's name up to its first _ or dot. Give a path, an array, a pandas or Polars frame, a
+        sparse matrix or an AnnData, or a list or dict of these.
+    design
+        With several inputs: a table with a row for each, found by an identifier that occurs in its
+        path, such as participants.tsv. Give a path, an array, a pandas or Polars frame, a sparse
+        matrix or an AnnData.
+    bridge_groups
+        The groups (variable,group) between which an edge is a bridge [default: the communities].
+        Give a path, a series or dict by name, a frame or a result.
     node_groups
         Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
         name, a frame or a result.
@@ -240,8 +272,8 @@ def fit(
     quiet
         Give no warnings and show no progress.
     n_jobs
-        Send the resamples through joblib, to this many workers; -1 is all. By default they run on
-        this process's threads.
+        Send the resamples, permutations or separate fits through joblib, to this many workers; -1
+        is all. By default they run on this process's threads.
     """
     return perform("fit", locals())
 
@@ -270,6 +302,7 @@ def cluster(
     subject: str | int | None = None,
     adjust_for: Texts | None = None,
     correlation: str | None = None,
+    ordinal: Texts | None = None,
     no_standardize: bool = False,
     standardize: bool = False,
     missing_by: str | None = None,
@@ -367,7 +400,11 @@ def cluster(
         Regress out these columns of the table; text columns are categories.
     correlation
         How dependence is measured [default: the analysis chooses, and says which]. One of
-        "pearson", "spearman", "kendall", "normal-scores", "truncated-scores", "skeptic".
+        "pearson", "spearman", "kendall", "normal-scores", "truncated-scores", "skeptic",
+        "polychoric".
+    ordinal
+        The ordinal variables, for polychoric correlations [default: those with at most 7 values,
+        all whole numbers].
     no_standardize
         Use the covariance, so that units matter, in place of the correlation.
     standardize
@@ -456,6 +493,7 @@ def infer(
     subject: str | int | None = None,
     adjust_for: Texts | None = None,
     correlation: str | None = None,
+    ordinal: Texts | None = None,
     no_standardize: bool = False,
     standardize: bool = False,
     missing_by: str | None = None,
@@ -543,7 +581,11 @@ def infer(
         Regress out these columns of the table; text columns are categories.
     correlation
         How dependence is measured [default: the analysis chooses, and says which]. One of
-        "pearson", "spearman", "kendall", "normal-scores", "truncated-scores", "skeptic".
+        "pearson", "spearman", "kendall", "normal-scores", "truncated-scores", "skeptic",
+        "polychoric".
+    ordinal
+        The ordinal variables, for polychoric correlations [default: those with at most 7 values,
+        all whole numbers].
     no_standardize
         Use the covariance, so that units matter, in place of the correlation.
     standardize
@@ -612,6 +654,177 @@ def infer(
     return perform("infer", locals())
 
 
+def differ(
+    data: Table,
+    *,
+    by: str | int | None = None,
+    permutations: int = 1000,
+    fdr: float = 0.05,
+    procedure: str = "bh",
+    input_kind: str | None = None,
+    n: float | None = None,
+    exclude_rows: Texts | None = None,
+    drop_repeated_rows: bool = False,
+    keep_totals: bool = False,
+    top_variance: int | None = None,
+    answers: Texts | None = None,
+    transform: str | None = None,
+    subject: str | int | None = None,
+    adjust_for: Texts | None = None,
+    correlation: str | None = None,
+    ordinal: Texts | None = None,
+    no_standardize: bool = False,
+    standardize: bool = False,
+    missing_by: str | None = None,
+    remove_components: int | None = None,
+    effective_n: float | str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    encoding: str | int | None = None,
+    sheet: str | int | None = None,
+    skip_lines: int | None = None,
+    header: bool | None = None,
+    row_names: bool | None = None,
+    variables_in: str | None = None,
+    missing: Texts | None = None,
+    include: Texts | None = None,
+    exclude: Texts | None = None,
+    confound_columns: Texts | None = None,
+    seed: int = 1,
+    threads: int | None = None,
+    max_memory: float | str | None = None,
+    timings: bool = False,
+    confounds: Table | None = None,
+    design: Table | None = None,
+    node_groups: Lists | None = None,
+    out: FilePath | None = None,
+    formats: Texts | None = None,
+    quiet: bool = False,
+    n_jobs: int | None = None,
+) -> Result:
+    """Test whether groups have different networks, and in which edges.
+
+    Parameters
+    ----------
+    data
+        The table, or one for each subject: text (CSV, TSV and the like), xlsx, xls, ods, sav, dta,
+        Parquet, npy, GCT, GEO or 10x, gzipped or not. Give a path, an array, a pandas or Polars
+        frame, a sparse matrix or an AnnData, or a list or dict of these.
+    by
+        The column that says which group each row is in or, with several files, the column of
+        design=.
+    permutations
+        How many times the groups are shuffled, for the two tests of the whole network.
+    fdr
+        The false discovery rate to keep under, among the edges that are said to differ.
+    procedure
+        The correction for testing every pair. One of "by" (Benjamini–Yekutieli, which holds under
+        any dependence between the tests), "bh" (Benjamini–Hochberg, which finds more edges and
+        presumes weak or positive dependence).
+    input_kind
+        What the input holds [default: data]. One of "data" (Observations), "covariance" (A
+        covariance matrix), "correlation" (A correlation matrix), "z" (A z-score for each pair),
+        "p-values" (A p-value for each pair).
+    n
+        The number of observations behind a matrix.
+    exclude_rows
+        Leave out these observations: numbers from 1 such as 18,20-25, row names, or @FILE.
+    drop_repeated_rows
+        Keep only the first of rows that are the same.
+    keep_totals
+        Keep a column that is the sum or the mean of others.
+    top_variance
+        Keep the N variables of largest variance.
+    answers
+        The answers that are words, from lowest to highest, such as Never,Seldom,Often.
+    transform
+        For counts and shares [default: auto]. One of "auto" (clr for shares and for counts of
+        unequal depth, and otherwise none), "none" (Nothing), "log" (The logarithm), "log-cpm" (The
+        logarithm of counts per million), "clr" (Centred log-ratios).
+    subject
+        The column that says whose each row is; the network is then that within persons.
+    adjust_for
+        Regress out these columns of the table; text columns are categories.
+    correlation
+        How dependence is measured [default: the analysis chooses, and says which]. One of
+        "pearson", "spearman", "kendall", "normal-scores", "truncated-scores", "skeptic",
+        "polychoric".
+    ordinal
+        The ordinal variables, for polychoric correlations [default: those with at most 7 values,
+        all whole numbers].
+    no_standardize
+        Use the covariance, so that units matter, in place of the correlation.
+    standardize
+        Use the correlation where the analysis would use the covariance.
+    missing_by
+        With missing values, let each pair use the rows it has, or use complete rows only [default:
+        pairs]. One of "pairs", "rows".
+    remove_components
+        Remove the N leading principal components.
+    effective_n
+        How many independent rows the data are worth; auto estimates it from their autocorrelation,
+        and rows takes them all [default: auto if they are plainly a series].
+    separator
+        What separates the cells [default: found from the file]. One of "comma", "semicolon", "tab",
+        "pipe", "space".
+    decimal
+        The decimal mark [default: found from the file]. One of "point", "comma".
+    encoding
+        The text encoding, such as windows-1251 [default: found from the file].
+    sheet
+        The sheet of a workbook, by name or number [default: the first with a table].
+    skip_lines
+        Pass over this many lines at the top [default: titles are found from the file].
+    header
+        Whether the first line names the columns [default: found from the file].
+    row_names
+        Whether the first column names the rows; no keeps every column of numbers [default: found
+        from the file].
+    variables_in
+        Where the variables are [default: rows for GCT, GEO and 10x, else columns]. One of "rows",
+        "columns".
+    missing
+        Further spellings of a missing value, such as -999.
+    include
+        Keep only these variables: names, 'A*', A1:A5, positions from 1 such as 3-7, or @FILE with
+        one a line.
+    exclude
+        Leave out these variables, given as for include=.
+    confound_columns
+        Use only these columns of confounds=, given as for include=.
+    seed
+        Seed of every random choice.
+    threads
+        Number of threads, which does not change the result [default: one for each core].
+    max_memory
+        Refuse work that needs more memory than this, such as 8G [default: what is available].
+    timings
+        Add the seconds that each step took to the result.
+    confounds
+        Regress out the columns of this table, which has a row for each observation; text columns
+        are categories. For several inputs give one for each, or a path in which {} stands for the
+        input's name up to its first _ or dot. Give a path, an array, a pandas or Polars frame, a
+        sparse matrix or an AnnData, or a list or dict of these.
+    design
+        With several inputs: a table with a row for each, found by an identifier that occurs in its
+        path, such as participants.tsv. Give a path, an array, a pandas or Polars frame, a sparse
+        matrix or an AnnData.
+    node_groups
+        Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
+        name, a frame or a result.
+    out
+        Also write the result, its tables, its figures and a report into this folder.
+    formats
+        Write only these kinds of file, of json, csv, graphml, html and svg.
+    quiet
+        Give no warnings and show no progress.
+    n_jobs
+        Send the resamples, permutations or separate fits through joblib, to this many workers; -1
+        is all. By default they run on this process's threads.
+    """
+    return perform("differ", locals())
+
+
 def associations(
     data: Table,
     *,
@@ -632,6 +845,7 @@ def associations(
     subject: str | int | None = None,
     adjust_for: Texts | None = None,
     correlation: str | None = None,
+    ordinal: Texts | None = None,
     no_standardize: bool = False,
     standardize: bool = False,
     missing_by: str | None = None,
@@ -714,7 +928,11 @@ def associations(
         Regress out these columns of the table; text columns are categories.
     correlation
         How dependence is measured [default: the analysis chooses, and says which]. One of
-        "pearson", "spearman", "kendall", "normal-scores", "truncated-scores", "skeptic".
+        "pearson", "spearman", "kendall", "normal-scores", "truncated-scores", "skeptic",
+        "polychoric".
+    ordinal
+        The ordinal variables, for polychoric correlations [default: those with at most 7 values,
+        all whole numbers].
     no_standardize
         Use the covariance, so that units matter, in place of the correlation.
     standardize

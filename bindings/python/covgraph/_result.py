@@ -42,8 +42,24 @@ class Result:
         return pd.DataFrame() if frame is None else frame.set_index("node")
 
     @cached_property
+    def group_edges(self) -> pd.DataFrame | None:
+        """The edges of each group or file, with its name under `group`. `edges` are then the common ones."""
+        return self._frame("group_edges")
+
+    @cached_property
+    def features(self) -> pd.DataFrame | None:
+        """A row for each subject and a column for each pair, of partial correlations."""
+        frame = self._frame("features")
+        return None if frame is None else frame.set_index("subject")
+
+    @cached_property
+    def overall(self) -> dict[str, Any] | None:
+        """The tests of the whole network by `differ`: `structure_p` and `strength_p`, among others."""
+        return self.to_dict().get("overall")
+
+    @cached_property
     def tests(self) -> pd.DataFrame | None:
-        """A row for each pair that `infer` tested."""
+        """A row for each pair that `infer` or `differ` tested."""
         return self._frame("tests")
 
     @cached_property

@@ -1,7 +1,7 @@
 """Python's tables in the few plain forms that the native module takes. They pickle, for workers."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -39,6 +39,21 @@ def of_path(path: FilePath) -> Plain:
 def with_annotations(adata: Table, names: list[str]) -> Table:
     """An AnnData's numbers, beside those columns of `obs` that options name."""
     return adata.to_df().assign(**{name: adata.obs[name].array for name in names if name in adata.obs})
+
+
+def of_tables(name: str, slot: str, tables: Table) -> list[tuple[str, Plain]]:
+    """One table, or one for each subject: in a list, a dict by name, or along an array's first axis."""
+    if isinstance(tables, Iterator) or getattr(tables, "ndim", 0) == 3:
+        tables = list(tables)
+    if isinstance(tables, Mapping) and tables and all(map(_is_table, tables.values())):
+        return [(f"{slot}/{_text(key)}", of_table(name, table)) for key, table in tables.items()]
+    if isinstance(tables, list | tuple) and tables and all(map(_is_table, tables)):
+        return [(slot, of_table(name, table)) for table in tables]
+    return [(slot, of_table(name, tables))]
+
+
+def _is_table(value: object) -> bool:
+    return isinstance(value, str | os.PathLike) or len(getattr(value, "shape", ())) == 2
 
 
 def of_table(name: str, table: Table) -> Plain:

@@ -5,7 +5,6 @@ mod stand_ins;
 mod tables;
 mod work;
 
-use std::collections::HashMap;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -24,7 +23,7 @@ struct Call(call::Call);
 #[pymethods]
 impl Call {
     #[new]
-    fn new(py: Python<'_>, command: &str, options: &str, tables: HashMap<String, Table>) -> PyResult<Self> {
+    fn new(py: Python<'_>, command: &str, options: &str, tables: Vec<(String, Table)>) -> PyResult<Self> {
         let mut call = call::Call::new(command).map_err(raised)?;
         for (name, value) in from_json::<serde_json::Map<_, _>>(options)? {
             call.set(&name, value).map_err(raised)?;
@@ -77,5 +76,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Document>()?;
     module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(stand_ins::solve, module)?)?;
+    module.add_function(wrap_pyfunction!(stand_ins::solve_jointly, module)?)?;
     module.add_function(wrap_pyfunction!(stand_ins::refine, module)?)
 }

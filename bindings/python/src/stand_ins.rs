@@ -1,6 +1,6 @@
 //! The solvers behind `covgraph.sklearn`.
 
-use analysis::internal::stand_ins::{self, Fold, Glasso, Refinement};
+use analysis::internal::stand_ins::{self, Fold, Glasso, JointGlasso, JointPenalty, Refinement};
 use analysis::{Run, Watcher};
 use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
@@ -37,6 +37,25 @@ pub fn solve(
     })?;
     let [covariance, precision] = [&fit.covariance, &fit.precision].map(|matrix| packed(py, matrix.as_ref()));
     Ok((covariance, precision, fit.objective, fit.gap, fit.convergence.iterations()))
+}
+
+/// Each group's precision under the group penalty alone, and whether the solver converged.
+#[pyfunction]
+pub fn solve_jointly(
+    py: Python<'_>,
+    covariances: Vec<PyBuffer<f64>>,
+    weights: Vec<f64>,
+    penalty: f64,
+    limits: Limits,
+    show: Option<Py<PyAny>>,
+) -> PyResult<(Vec<Packed<'_>>, bool)> {
+    let covariances = covariances.iter().map(|own| matrix(py, own)).collect::<PyResult<Vec<_>>>()?;
+    let mut joint = JointGlasso::new(JointPenalty::Group, 0.0, penalty);
+    (joint.weights, joint.tolerance, joint.max_iterations) = (Some(weights), limits.0, limits.1);
+    let fit =
+        work(py, show, move |watcher| stand_ins::solve_jointly(&joint, &covariances, &run(limits, watcher)))?;
+    let precisions = fit.precisions().iter().map(|own| packed(py, own.to_dense().as_ref()));
+    Ok((precisions.collect(), fit.convergence().converged()))
 }
 
 /// Each penalty with its folds' scores, and the place of the best.

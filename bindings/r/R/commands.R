@@ -7,17 +7,19 @@ cg_demo <- function(
 }
 
 cg_fit <- function(
-    data, ..., method = NULL, lambda = NULL, lambda2 = NULL, lambda3 = NULL,
-    exact_objective = FALSE, raw_embedding = FALSE, solver = NULL, linkage = NULL, select = NULL,
-    ebic_gamma = NULL, k = NULL, penalize_diagonal = FALSE, tolerance = NULL, max_iterations = NULL,
-    bootstrap = NULL, input_kind = NULL, n = NULL, exclude_rows = NULL, drop_repeated_rows = FALSE,
+    data, ..., method = NULL, by = NULL, penalty = NULL, lambda = NULL, lambda2 = NULL,
+    lambda3 = NULL, exact_objective = FALSE, raw_embedding = FALSE, solver = NULL, linkage = NULL,
+    select = NULL, ebic_gamma = NULL, k = NULL, penalize_diagonal = FALSE, tolerance = NULL,
+    max_iterations = NULL, bootstrap = NULL, case_drop = NULL, all_centralities = FALSE,
+    input_kind = NULL, n = NULL, exclude_rows = NULL, drop_repeated_rows = FALSE,
     keep_totals = FALSE, top_variance = NULL, answers = NULL, transform = NULL, subject = NULL,
-    adjust_for = NULL, correlation = NULL, no_standardize = FALSE, standardize = FALSE,
-    missing_by = NULL, remove_components = NULL, effective_n = NULL, separator = NULL,
-    decimal = NULL, encoding = NULL, sheet = NULL, skip_lines = NULL, header = NULL,
-    row_names = NULL, variables_in = NULL, missing = NULL, include = NULL, exclude = NULL,
-    confound_columns = NULL, seed = NULL, threads = NULL, max_memory = NULL, timings = FALSE,
-    confounds = NULL, node_groups = NULL, out = NULL, formats = NULL, quiet = FALSE) {
+    adjust_for = NULL, correlation = NULL, ordinal = NULL, no_standardize = FALSE,
+    standardize = FALSE, missing_by = NULL, remove_components = NULL, effective_n = NULL,
+    separator = NULL, decimal = NULL, encoding = NULL, sheet = NULL, skip_lines = NULL,
+    header = NULL, row_names = NULL, variables_in = NULL, missing = NULL, include = NULL,
+    exclude = NULL, confound_columns = NULL, seed = NULL, threads = NULL, max_memory = NULL,
+    timings = FALSE, confounds = NULL, design = NULL, bridge_groups = NULL, node_groups = NULL,
+    out = NULL, formats = NULL, quiet = FALSE) {
   perform("fit", as.list(environment()), list(...))
 }
 
@@ -26,12 +28,12 @@ cg_cluster <- function(
     linkage = NULL, signs = NULL, uncorrected = FALSE, tolerance = NULL, max_iterations = NULL,
     input_kind = NULL, n = NULL, exclude_rows = NULL, drop_repeated_rows = FALSE,
     keep_totals = FALSE, top_variance = NULL, answers = NULL, transform = NULL, subject = NULL,
-    adjust_for = NULL, correlation = NULL, no_standardize = FALSE, standardize = FALSE,
-    missing_by = NULL, remove_components = NULL, effective_n = NULL, separator = NULL,
-    decimal = NULL, encoding = NULL, sheet = NULL, skip_lines = NULL, header = NULL,
-    row_names = NULL, variables_in = NULL, missing = NULL, include = NULL, exclude = NULL,
-    confound_columns = NULL, seed = NULL, threads = NULL, max_memory = NULL, timings = FALSE,
-    confounds = NULL, node_groups = NULL, out = NULL, formats = NULL, quiet = FALSE) {
+    adjust_for = NULL, correlation = NULL, ordinal = NULL, no_standardize = FALSE,
+    standardize = FALSE, missing_by = NULL, remove_components = NULL, effective_n = NULL,
+    separator = NULL, decimal = NULL, encoding = NULL, sheet = NULL, skip_lines = NULL,
+    header = NULL, row_names = NULL, variables_in = NULL, missing = NULL, include = NULL,
+    exclude = NULL, confound_columns = NULL, seed = NULL, threads = NULL, max_memory = NULL,
+    timings = FALSE, confounds = NULL, node_groups = NULL, out = NULL, formats = NULL, quiet = FALSE) {
   perform("cluster", as.list(environment()), list(...))
 }
 
@@ -40,25 +42,39 @@ cg_infer <- function(
     confidence = 0.95, lambda = NULL, dantzig_lambda = NULL, no_center = FALSE, input_kind = NULL,
     n = NULL, exclude_rows = NULL, drop_repeated_rows = FALSE, keep_totals = FALSE,
     top_variance = NULL, answers = NULL, transform = NULL, subject = NULL, adjust_for = NULL,
-    correlation = NULL, no_standardize = FALSE, standardize = FALSE, missing_by = NULL,
-    remove_components = NULL, effective_n = NULL, separator = NULL, decimal = NULL, encoding = NULL,
-    sheet = NULL, skip_lines = NULL, header = NULL, row_names = NULL, variables_in = NULL,
-    missing = NULL, include = NULL, exclude = NULL, confound_columns = NULL, seed = NULL,
-    threads = NULL, max_memory = NULL, timings = FALSE, clusters = NULL, confounds = NULL,
-    node_groups = NULL, out = NULL, formats = NULL, quiet = FALSE) {
+    correlation = NULL, ordinal = NULL, no_standardize = FALSE, standardize = FALSE,
+    missing_by = NULL, remove_components = NULL, effective_n = NULL, separator = NULL,
+    decimal = NULL, encoding = NULL, sheet = NULL, skip_lines = NULL, header = NULL,
+    row_names = NULL, variables_in = NULL, missing = NULL, include = NULL, exclude = NULL,
+    confound_columns = NULL, seed = NULL, threads = NULL, max_memory = NULL, timings = FALSE,
+    clusters = NULL, confounds = NULL, node_groups = NULL, out = NULL, formats = NULL, quiet = FALSE) {
   perform("infer", as.list(environment()), list(...))
+}
+
+cg_differ <- function(
+    data, ..., by = NULL, permutations = 1000, fdr = 0.05, procedure = "bh", input_kind = NULL,
+    n = NULL, exclude_rows = NULL, drop_repeated_rows = FALSE, keep_totals = FALSE,
+    top_variance = NULL, answers = NULL, transform = NULL, subject = NULL, adjust_for = NULL,
+    correlation = NULL, ordinal = NULL, no_standardize = FALSE, standardize = FALSE,
+    missing_by = NULL, remove_components = NULL, effective_n = NULL, separator = NULL,
+    decimal = NULL, encoding = NULL, sheet = NULL, skip_lines = NULL, header = NULL,
+    row_names = NULL, variables_in = NULL, missing = NULL, include = NULL, exclude = NULL,
+    confound_columns = NULL, seed = NULL, threads = NULL, max_memory = NULL, timings = FALSE,
+    confounds = NULL, design = NULL, node_groups = NULL, out = NULL, formats = NULL, quiet = FALSE) {
+  perform("differ", as.list(environment()), list(...))
 }
 
 cg_associations <- function(
     data, ..., measure = NULL, k = NULL, k_rule = NULL, laplace_scale = NULL, remedy = "auto",
     negative_edges = NULL, input_kind = NULL, n = NULL, exclude_rows = NULL,
     drop_repeated_rows = FALSE, keep_totals = FALSE, top_variance = NULL, answers = NULL,
-    transform = NULL, subject = NULL, adjust_for = NULL, correlation = NULL, no_standardize = FALSE,
-    standardize = FALSE, missing_by = NULL, remove_components = NULL, effective_n = NULL,
-    separator = NULL, decimal = NULL, encoding = NULL, sheet = NULL, skip_lines = NULL,
-    header = NULL, row_names = NULL, variables_in = NULL, missing = NULL, include = NULL,
-    exclude = NULL, confound_columns = NULL, seed = NULL, threads = NULL, max_memory = NULL,
-    timings = FALSE, confounds = NULL, node_groups = NULL, out = NULL, formats = NULL, quiet = FALSE) {
+    transform = NULL, subject = NULL, adjust_for = NULL, correlation = NULL, ordinal = NULL,
+    no_standardize = FALSE, standardize = FALSE, missing_by = NULL, remove_components = NULL,
+    effective_n = NULL, separator = NULL, decimal = NULL, encoding = NULL, sheet = NULL,
+    skip_lines = NULL, header = NULL, row_names = NULL, variables_in = NULL, missing = NULL,
+    include = NULL, exclude = NULL, confound_columns = NULL, seed = NULL, threads = NULL,
+    max_memory = NULL, timings = FALSE, confounds = NULL, node_groups = NULL, out = NULL,
+    formats = NULL, quiet = FALSE) {
   perform("associations", as.list(environment()), list(...))
 }
 

@@ -1,6 +1,6 @@
 # From a function's arguments to a result.
 
-table_slots <- c(data = "input", confounds = "confounds")
+table_slots <- c(data = "input", confounds = "confounds", design = "design")
 list_slots <- c("clusters", "node_groups", "edges", "labels", "sets", "first", "second", "result")
 
 fail <- function(..., code = "InvalidOption") {
@@ -43,7 +43,7 @@ perform <- function(command, arguments, further = list()) {
   tables <- intersect(names(table_slots), names(given))
   lists <- intersect(list_slots, names(given))
   sources <- c(
-    stats::setNames(Map(of_table, tables, given[tables]), table_slots[tables]),
+    unlist(unname(Map(of_tables, tables, table_slots[tables], given[tables])), recursive = FALSE),
     with_dashes(Map(of_lists, lists, given[lists]))
   )
   options <- given[setdiff(names(given), c(tables, lists, "out", "formats", "quiet"))]

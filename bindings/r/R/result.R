@@ -39,20 +39,27 @@ print.summary.covgraph_result <- function(x, ...) {
   invisible(x)
 }
 
-as.matrix.covgraph_result <- function(x, what = c("weight", "precision"), ...) {
+as.matrix.covgraph_result <- function(x, what = c("weight", "precision"), group = NULL, ...) {
   what <- match.arg(what)
   edges <- x[["edges"]]
-  if (is.null(edges[[what]])) fail("this result of ", x$command, " has no ", what, "  matrix")
+  diagonal <- x[["diagonal"]]
+  if (!is.null(group)) {
+    own <- Find(function(one) identical(one$name, texts(group)), x[["groups"]])
+    if (is.null(own)) fail("this result has no group '", group, "'")
+    edges <- x$group_edges[x$group_edges$group == own$name, ]
+    diagonal <- own$diagonal
+  }
+  if (is.null(edges[[what]])) fail("this result of ", x$command, " has no ", what, " matrix")
   names <- x$nodes$node
   square <- matrix(0, length(names), length(names), dimnames = list(names, names))
   ends <- cbind(match(edges$source, names), match(edges$target, names))
   square[rbind(ends, ends[, 2:1])] <- edges[[what]]
-  if (what == "precision") diag(square) <- x$diagonal
+  if (what == "precision") diag(square) <- diagonal
   square
 }
 
 as.data.frame.covgraph_result <- function(x, row.names = NULL, optional = FALSE, ..., what = NULL) { # nolint
-  tables <- intersect(c("enrichment", "edges", "tests", "nodes"), names(x))
+  tables <- intersect(c("enrichment", "edges", "tests", "nodes", "group_edges", "features"), names(x))
   as.data.frame(x[[match.arg(what, tables)]], row.names = row.names, optional = optional, ...)
 }
 

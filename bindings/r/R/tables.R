@@ -8,6 +8,15 @@ of_path <- function(path) list(path = texts(path.expand(path)))
 
 as_numbers <- function(values) matrix(as.double(values), nrow(values), ncol(values))
 
+# One table, or one for each subject: in a list, which may name them, or as several paths.
+of_tables <- function(name, slot, tables) {
+  are_paths <- is.character(tables) && is.null(dim(tables)) && name != "design"
+  if (are_paths && name == "confounds" && length(tables) > 1) are_paths <- all(file.exists(tables))
+  if (length(tables) == 0 || !(are_paths || (is.list(tables) && is.null(dim(tables))))) tables <- list(tables)
+  slots <- if (is.null(names(tables))) rep(slot, length(tables)) else paste0(slot, "/", texts(names(tables)))
+  stats::setNames(lapply(unname(tables), of_table, name = name), slots)
+}
+
 # Observations, a matrix or confounds.
 of_table <- function(name, table) {
   if (is_path(table)) {

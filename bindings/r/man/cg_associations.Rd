@@ -8,12 +8,13 @@ cg_associations(
     data, ..., measure = NULL, k = NULL, k_rule = NULL, laplace_scale = NULL, remedy = "auto",
     negative_edges = NULL, input_kind = NULL, n = NULL, exclude_rows = NULL,
     drop_repeated_rows = FALSE, keep_totals = FALSE, top_variance = NULL, answers = NULL,
-    transform = NULL, subject = NULL, adjust_for = NULL, correlation = NULL, no_standardize = FALSE,
-    standardize = FALSE, missing_by = NULL, remove_components = NULL, effective_n = NULL,
-    separator = NULL, decimal = NULL, encoding = NULL, sheet = NULL, skip_lines = NULL,
-    header = NULL, row_names = NULL, variables_in = NULL, missing = NULL, include = NULL,
-    exclude = NULL, confound_columns = NULL, seed = NULL, threads = NULL, max_memory = NULL,
-    timings = FALSE, confounds = NULL, node_groups = NULL, out = NULL, formats = NULL, quiet = FALSE)
+    transform = NULL, subject = NULL, adjust_for = NULL, correlation = NULL, ordinal = NULL,
+    no_standardize = FALSE, standardize = FALSE, missing_by = NULL, remove_components = NULL,
+    effective_n = NULL, separator = NULL, decimal = NULL, encoding = NULL, sheet = NULL,
+    skip_lines = NULL, header = NULL, row_names = NULL, variables_in = NULL, missing = NULL,
+    include = NULL, exclude = NULL, confound_columns = NULL, seed = NULL, threads = NULL,
+    max_memory = NULL, timings = FALSE, confounds = NULL, node_groups = NULL, out = NULL,
+    formats = NULL, quiet = FALSE)
 }
 \arguments{
   \item{data}{The table: text (CSV, TSV and the like), xlsx, xls, ods, sav, dta, Parquet, npy, GCT, GEO or 10x, gzipped or not. Give a path, a matrix, a data frame or a tibble.}
@@ -34,7 +35,8 @@ cg_associations(
   \item{transform}{For counts and shares [default: auto]. One of "auto" (clr for shares and for counts of unequal depth, and otherwise none), "none" (Nothing), "log" (The logarithm), "log-cpm" (The logarithm of counts per million), "clr" (Centred log-ratios).}
   \item{subject}{The column that says whose each row is; the network is then that within persons.}
   \item{adjust_for}{Regress out these columns of the table; text columns are categories.}
-  \item{correlation}{How dependence is measured [default: the analysis chooses, and says which]. One of "pearson", "spearman", "kendall", "normal-scores", "truncated-scores", "skeptic".}
+  \item{correlation}{How dependence is measured [default: the analysis chooses, and says which]. One of "pearson", "spearman", "kendall", "normal-scores", "truncated-scores", "skeptic", "polychoric".}
+  \item{ordinal}{The ordinal variables, for polychoric correlations [default: those with at most 7 values, all whole numbers].}
   \item{no_standardize}{Use the covariance, so that units matter, in place of the correlation.}
   \item{standardize}{Use the correlation where the analysis would use the covariance.}
   \item{missing_by}{With missing values, let each pair use the rows it has, or use complete rows only [default: pairs]. One of "pairs", "rows".}

@@ -5,24 +5,28 @@
 \description{The same as the command \code{covgraph fit}.}
 \usage{
 cg_fit(
-    data, ..., method = NULL, lambda = NULL, lambda2 = NULL, lambda3 = NULL,
-    exact_objective = FALSE, raw_embedding = FALSE, solver = NULL, linkage = NULL, select = NULL,
-    ebic_gamma = NULL, k = NULL, penalize_diagonal = FALSE, tolerance = NULL, max_iterations = NULL,
-    bootstrap = NULL, input_kind = NULL, n = NULL, exclude_rows = NULL, drop_repeated_rows = FALSE,
+    data, ..., method = NULL, by = NULL, penalty = NULL, lambda = NULL, lambda2 = NULL,
+    lambda3 = NULL, exact_objective = FALSE, raw_embedding = FALSE, solver = NULL, linkage = NULL,
+    select = NULL, ebic_gamma = NULL, k = NULL, penalize_diagonal = FALSE, tolerance = NULL,
+    max_iterations = NULL, bootstrap = NULL, case_drop = NULL, all_centralities = FALSE,
+    input_kind = NULL, n = NULL, exclude_rows = NULL, drop_repeated_rows = FALSE,
     keep_totals = FALSE, top_variance = NULL, answers = NULL, transform = NULL, subject = NULL,
-    adjust_for = NULL, correlation = NULL, no_standardize = FALSE, standardize = FALSE,
-    missing_by = NULL, remove_components = NULL, effective_n = NULL, separator = NULL,
-    decimal = NULL, encoding = NULL, sheet = NULL, skip_lines = NULL, header = NULL,
-    row_names = NULL, variables_in = NULL, missing = NULL, include = NULL, exclude = NULL,
-    confound_columns = NULL, seed = NULL, threads = NULL, max_memory = NULL, timings = FALSE,
-    confounds = NULL, node_groups = NULL, out = NULL, formats = NULL, quiet = FALSE)
+    adjust_for = NULL, correlation = NULL, ordinal = NULL, no_standardize = FALSE,
+    standardize = FALSE, missing_by = NULL, remove_components = NULL, effective_n = NULL,
+    separator = NULL, decimal = NULL, encoding = NULL, sheet = NULL, skip_lines = NULL,
+    header = NULL, row_names = NULL, variables_in = NULL, missing = NULL, include = NULL,
+    exclude = NULL, confound_columns = NULL, seed = NULL, threads = NULL, max_memory = NULL,
+    timings = FALSE, confounds = NULL, design = NULL, bridge_groups = NULL, node_groups = NULL,
+    out = NULL, formats = NULL, quiet = FALSE)
 }
 \arguments{
-  \item{data}{The table: text (CSV, TSV and the like), xlsx, xls, ods, sav, dta, Parquet, npy, GCT, GEO or 10x, gzipped or not. Give a path, a matrix, a data frame or a tibble.}
+  \item{data}{The table, or one for each subject: text (CSV, TSV and the like), xlsx, xls, ods, sav, dta, Parquet, npy, GCT, GEO or 10x, gzipped or not. Give a path, a matrix, a data frame or a tibble, or a list of these, or several paths.}
   \item{...}{Not used: give each option by its whole name.}
-  \item{method}{How to estimate [default: sbm-glasso, or glasso with \code{lambda} or an option that only it takes]. One of "sbm-glasso" (The graph and its communities together, with probabilities), "glasso" (The graphical lasso, then spectral clustering of its graph), "comggl1" (The community-based group graphical lasso, with a semidefinite membership matrix), "comggl2" (The same with a definite membership matrix), "cluster-glasso" (Hierarchical clustering, then a graphical lasso within each cluster).}
+  \item{method}{How to estimate [default: sbm-glasso; glasso with \code{lambda} or an option that only it takes; joint-glasso for groups]. One of "sbm-glasso" (The graph and its communities together, with probabilities), "glasso" (The graphical lasso, then spectral clustering of its graph), "comggl1" (The community-based group graphical lasso, with a semidefinite membership matrix), "comggl2" (The same with a definite membership matrix), "cluster-glasso" (Hierarchical clustering, then a graphical lasso within each cluster), "joint-glasso" (The joint graphical lasso: a network for each group or file, estimated together).}
+  \item{by}{Fit a network for each group in this column or, with several files, in this column of \code{design}.}
+  \item{penalty}{What ties the groups' networks together [default: group]. One of "group" (They tend to have the same edges), "fused" (They tend to have the same weights).}
   \item{lambda}{The penalty on each edge; a larger one gives fewer edges [default: chosen from the data].}
-  \item{lambda2}{ComGGL's penalty on each community's edges as a group [default: half of \code{lambda}, or chosen with it].}
+  \item{lambda2}{The penalty that ties groups together, or ComGGL's on each community's edges [default: half of \code{lambda}, or chosen with it].}
   \item{lambda3}{ComGGL's weight on the agreement of the graph with the communities.}
   \item{exact_objective}{Keep the membership matrix in ComGGL's update of the graph, where the paper drops it.}
   \item{raw_embedding}{Group ComGGL's eigenvectors as the paper does, without scaling each variable's row to length 1.}
@@ -34,7 +38,9 @@ cg_fit(
   \item{penalize_diagonal}{Penalise the diagonal too, as R's glasso does.}
   \item{tolerance}{The largest violation of the optimality conditions to accept.}
   \item{max_iterations}{The most iterations of the solver.}
-  \item{bootstrap}{Refit B resamples of the rows, to see how stable each edge and community is.}
+  \item{bootstrap}{Repeat the analysis on B resamples of the rows, to see how stable each edge, centrality and community is.}
+  \item{case_drop}{Repeat it on B subsamples, to see how many rows the centralities could spare (their CS coefficients).}
+  \item{all_centralities}{Give closeness and betweenness for more than 1000 variables too, which takes long.}
   \item{input_kind}{What the input holds [default: data]. One of "data" (Observations), "covariance" (A covariance matrix), "correlation" (A correlation matrix), "z" (A z-score for each pair), "p-values" (A p-value for each pair).}
   \item{n}{The number of observations behind a matrix.}
   \item{exclude_rows}{Leave out these observations: numbers from 1 such as 18,20-25, row names, or @FILE.}
@@ -45,7 +51,8 @@ cg_fit(
   \item{transform}{For counts and shares [default: auto]. One of "auto" (clr for shares and for counts of unequal depth, and otherwise none), "none" (Nothing), "log" (The logarithm), "log-cpm" (The logarithm of counts per million), "clr" (Centred log-ratios).}
   \item{subject}{The column that says whose each row is; the network is then that within persons.}
   \item{adjust_for}{Regress out these columns of the table; text columns are categories.}
-  \item{correlation}{How dependence is measured [default: the analysis chooses, and says which]. One of "pearson", "spearman", "kendall", "normal-scores", "truncated-scores", "skeptic".}
+  \item{correlation}{How dependence is measured [default: the analysis chooses, and says which]. One of "pearson", "spearman", "kendall", "normal-scores", "truncated-scores", "skeptic", "polychoric".}
+  \item{ordinal}{The ordinal variables, for polychoric correlations [default: those with at most 7 values, all whole numbers].}
   \item{no_standardize}{Use the covariance, so that units matter, in place of the correlation.}
   \item{standardize}{Use the correlation where the analysis would use the covariance.}
   \item{missing_by}{With missing values, let each pair use the rows it has, or use complete rows only [default: pairs]. One of "pairs", "rows".}
@@ -67,7 +74,9 @@ cg_fit(
   \item{threads}{Number of threads, which does not change the result [default: one for each core].}
   \item{max_memory}{Refuse work that needs more memory than this, such as 8G [default: what is available].}
   \item{timings}{Add the seconds that each step took to the result.}
-  \item{confounds}{Regress out the columns of this table, which has a row for each observation; text columns are categories. Give a path, a matrix, a data frame or a tibble.}
+  \item{confounds}{Regress out the columns of this table, which has a row for each observation; text columns are categories. For several inputs give one for each, or a path in which \{\} stands for the input's name up to its first _ or dot. Give a path, a matrix, a data frame or a tibble, or a list of these, or several paths.}
+  \item{design}{With several inputs: a table with a row for each, found by an identifier that occurs in its path, such as participants.tsv. Give a path, a matrix, a data frame or a tibble.}
+  \item{bridge_groups}{The groups (variable,group) between which an edge is a bridge [default: the communities]. Give a path, a named vector, a named list of each group's members, a data frame or a result.}
   \item{node_groups}{Colour the report's nodes by these groups (variable,group). Give a path, a named vector, a named list of each group's members, a data frame or a result.}
   \item{out}{Also write the result, its tables, its figures and a report into this folder.}
   \item{formats}{Write only these kinds of file, of json, csv, graphml, html and svg.}

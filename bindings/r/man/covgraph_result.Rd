@@ -14,14 +14,16 @@ A list with the fields of the command's \file{result.json}. It holds plain R val
 \method{print}{covgraph_result}(x, ...)
 \method{summary}{covgraph_result}(object, ...)
 \method{plot}{covgraph_result}(x, labels = nrow(x$nodes) <= 100, ...)
-\method{as.matrix}{covgraph_result}(x, what = c("weight", "precision"), ...)
+\method{as.matrix}{covgraph_result}(x, what = c("weight", "precision"), group = NULL, ...)
 \method{as.data.frame}{covgraph_result}(x, row.names = NULL, optional = FALSE, ..., what = NULL)
 }
 \arguments{
   \item{x, object}{A result.}
   \item{labels}{Whether to write the nodes' names.}
-  \item{what}{Which matrix, or which table: \code{"enrichment"}, \code{"edges"}, \code{"tests"} or \code{"nodes"}.
+  \item{what}{Which matrix, or which table: \code{"enrichment"}, \code{"edges"}, \code{"tests"}, \code{"nodes"},
+    \code{"group_edges"} or \code{"features"}.
     The default is the first that the result has.}
+  \item{group}{The name of the group or file whose matrix is wanted, in place of the common one.}
   \item{row.names, optional}{As for \code{as.data.frame}.}
   \item{...}{For \code{plot}, further arguments such as \code{main}.}
 }
@@ -30,7 +32,9 @@ The main fields are these. One that a command does not give is \code{NULL}.
 \item{edges}{A data frame: \code{source}, \code{target}, \code{weight}, and what else the method knows of each edge.}
 \item{nodes}{A data frame of each node's community, centralities and place in the figure.}
 \item{communities}{A factor with the variables' names. Its levels count from 0, as in the files.}
-\item{tests, enrichment}{Data frames from \code{cg_infer} and \code{cg_enrich}.}
+\item{tests, enrichment}{Data frames from \code{cg_infer} or \code{cg_differ}, and from \code{cg_enrich}.}
+\item{group_edges, features}{With groups or several tables: the edges of each, and a row of partial correlations for each.}
+\item{overall}{From \code{cg_differ}, the tests of the whole network.}
 \item{warnings}{A data frame of each warning's \code{code} and \code{message}.}
 \item{settings}{Every option as it was resolved.}
 \item{data}{From \code{cg_simulate}, the numbers that were drawn.}

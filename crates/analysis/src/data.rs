@@ -31,6 +31,9 @@ pub struct Data {
     pub(crate) confounds: Option<Box<Data>>,
     pub(crate) clusters: Option<FindLabels>,
     pub(crate) bridge_groups: Option<FindLabels>,
+    /// The named tables of several subjects, in place of any numbers here.
+    pub(crate) files: Vec<(String, Data)>,
+    pub(crate) design: Option<Box<Data>>,
 }
 
 /// How the data were obtained.
@@ -66,6 +69,31 @@ impl Data {
         Ok(Self { values, ..Self::without_values(&names, "numbers in memory", &[]) })
     }
 
+    /// Two tables or more, each with its name, such as one for each subject. Variables are matched by name.
+    ///
+    /// [`Fit`](crate::Fit) gives each a network, and [`Differ`](crate::Differ) compares groups of them.
+    pub fn of_files(files: impl IntoIterator<Item = (impl Into<String>, Self)>) -> Result<Self, Error> {
+        let mut files: Vec<(String, Self)> =
+            files.into_iter().map(|(name, file)| (name.into(), file)).collect();
+        let mut seen = HashSet::new();
+        if let Some((name, _)) = files.iter().find(|(name, _)| !seen.insert(name)) {
+            return Err(Error::input(format!("{name} is given twice; give each table once")));
+        }
+        if files.len() < 2 {
+            return Err(Error::input("a study needs at least 2 tables"));
+        }
+        for (name, file) in &mut files {
+            file.origin.name.get_or_insert_with(|| name.clone());
+        }
+        Ok(Self { files, ..Self::without_values(&[], "", &[]) })
+    }
+
+    /// With a row for each of [several tables](Self::of_files), found by an identifier that occurs in the table's name.
+    #[must_use]
+    pub fn with_design(self, design: Self) -> Self {
+        Self { design: Some(Box::new(design)), ..self }
+    }
+
     fn without_values(names: &[String], format: &str, notes: &[Note]) -> Self {
         Self {
             values: Mat::new(),
@@ -79,6 +107,8 @@ impl Data {
             confounds: None,
             clusters: None,
             bridge_groups: None,
+            files: Vec::new(),
+            design: None,
         }
     }
 
@@ -147,6 +177,14 @@ impl Data {
                 .collect(),
             origin: self.origin.clone(),
             ..Self::without_values(&own, &self.format, &[])
+        }
+    }
+
+    /// The same error, with the name of these data if it lacks that.
+    pub(crate) fn own(&self, error: Error) -> Error {
+        match &self.origin.name {
+            Some(name) if !error.to_string().starts_with(name) => error.within(name),
+            _ => error,
         }
     }
 

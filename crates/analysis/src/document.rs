@@ -34,7 +34,7 @@ pub use edges::{EdgeField, Edges};
 pub use modules::{Hidden, Scores, TraitTest};
 pub use parts::{Comparison, Curve, Dropped, EdgeTest, Enriched, InputRecord, Level, SolverReport, Warning};
 pub use stability::{DroppedShare, Intervals, Stability};
-pub use study::{Group, Methods, Overall, Redundant};
+pub use study::{Features, Group, Methods, Overall, Redundant};
 
 /// The version of the format that this release writes.
 const SCHEMA: u32 = 1;
@@ -147,6 +147,9 @@ pub struct Document {
     /// Simulated data, which go to a file of their own.
     #[serde(skip)]
     pub data: Option<Table>,
+    /// Of the files within `groups`. They go to a file of their own.
+    #[serde(skip)]
+    pub(crate) features: Option<Features>,
     /// What an estimator wants its bootstrap's resamples to know of this fit.
     #[serde(skip)]
     pub(crate) kept: Value,
@@ -210,8 +213,7 @@ impl Document {
     /// Sets `edges` (partial correlations, with `precision`) and `diagonal`.
     pub(crate) fn set_precision(&mut self, precision: &Precision) -> &mut Edges {
         self.diagonal = precision.diagonal().to_vec();
-        let entries = precision.off_diagonal().edges().map(|edge| edge.weight).collect();
-        self.set_graph(precision.partial_correlations()).put(EdgeField::Precision, entries)
+        self.edges.insert(Edges::of_precision(precision))
     }
 
     /// Sets `convergence`.

@@ -93,6 +93,16 @@ impl Error {
         })
     }
 
+    /// The same fault, in one file or group of several.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn within(self, place: &str) -> Self {
+        match self.kind {
+            ErrorKind::Cancelled => self,
+            kind => Self::new(kind, message!("{}: {}", place, self.message)),
+        }
+    }
+
     /// A library may refuse a number that the user has no option for. It is then named as plain text.
     pub(crate) fn among(mut self, options: &[Described]) -> Self {
         if let (ErrorKind::InvalidOption, [first, ..]) = (self.kind, self.message.parts_mut())

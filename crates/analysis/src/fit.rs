@@ -4,6 +4,8 @@ mod certainty;
 mod cluster_glasso;
 mod comggl;
 mod glasso;
+pub(crate) mod groups;
+mod joint;
 mod redundancy;
 pub(crate) mod sbm_glasso;
 pub(crate) mod stability;
@@ -13,11 +15,14 @@ use linalg_core::internal::check_k;
 pub use self::cluster_glasso::Linkage;
 pub use self::comggl::Solver;
 pub use self::glasso::Select;
+pub use self::joint::Penalty;
 use self::stability::{Resampling, rows_to_resample};
 use crate::centrality::{self, MOST_FOR_PATHS, Wishes};
 use crate::context::{Context, analyse};
+use crate::input::study::is_study;
 use crate::input::{self, Defaults, Input};
 use crate::options::{AT_LEAST_ONE, Options, PENALTY, POSITIVE, Range, misplaced};
+use crate::plan::Task;
 use crate::{Data, Document, Error, ErrorKind, InputOptions, Plan, Run};
 
 /// Declares [`Method`], and the estimator behind each of its values.
@@ -51,16 +56,22 @@ estimators! {
     Comggl2 = "comggl2" => comggl::ESTIMATOR,
     /// Hierarchical clustering, then a graphical lasso within each cluster
     ClusterGlasso = "cluster-glasso" => cluster_glasso::ESTIMATOR,
+    /// The joint graphical lasso: a network for each group or file, estimated together
+    JointGlasso = "joint-glasso" => joint::ESTIMATOR,
 }
 
 options! {
     /// Estimates a graph of direct dependences, and its communities.
     pub struct Fit {
-        /// How to estimate [default: sbm-glasso, or glasso with `lambda` or an option that only it takes]
+        /// How to estimate [default: sbm-glasso; glasso with `lambda` or an option that only it takes; joint-glasso for groups]
         method: Option<Method> { value: "METHOD" },
+        /// Fit a network for each group in this column or, with several files, in this column of `design`
+        by: Option<String> { value: "COLUMN" },
+        /// What ties the groups' networks together [default: group]
+        penalty: Option<Penalty> { value: "PENALTY" },
         /// The penalty on each edge; a larger one gives fewer edges [default: chosen from the data]
         lambda: Option<f64> { range: PENALTY },
-        /// ComGGL's penalty on each community's edges as a group [default: half of `lambda`, or chosen with it]
+        /// The penalty that ties groups together, or ComGGL's on each community's edges [default: half of `lambda`, or chosen with it]
         lambda2: Option<f64> { range: PENALTY },
         /// ComGGL's weight on the agreement of the graph with the communities
         lambda3: Option<f64> { range: PENALTY },
@@ -109,6 +120,14 @@ impl Fit {
     /// The whole analysis, with its bootstrap if one is asked for.
     pub fn run(&self, data: &Data, run: &Run<'_>) -> Result<Document, Error> {
         analyse(self, run, |context| {
+            if is_study(data, self.by.as_deref()) {
+                let (study, mut document, left) =
+                    groups::estimate(self, self.resolve_method(true)?, data, context)?;
+                if let Some(fits) = left {
+                    fits.record(fits.replicates(&study, 0..fits.count, context)?, &mut document)?;
+                }
+                return Ok(document);
+            }
             let (input, mut document, resampling) = self.estimate(data, context)?;
             if let Some(resampling) = resampling {
                 let outcomes = resampling.replicates(&input, 0..resampling.count(), context)?;
@@ -118,15 +137,16 @@ impl Fit {
         })
     }
 
-    /// The same without the resamples of its bootstrap, which are left to the caller.
+    /// The same without the resamples of its bootstrap, or the separate fits of its groups, which are left to the caller.
     pub fn plan(&self, data: &Data, run: &Run<'_>) -> Result<(Document, Plan), Error> {
-        let mut resampling = None;
-        let document = analyse(self, run, |context| {
+        Plan::beside(self, data, run, |context| {
+            if is_study(data, self.by.as_deref()) {
+                let (_, document, left) = groups::estimate(self, self.resolve_method(true)?, data, context)?;
+                return Ok((document, left.map_or(Task::Nothing, |fits| Task::Groups(Box::new(fits)))));
+            }
             let (_, document, left) = self.estimate(data, context)?;
-            resampling = left;
-            Ok(document)
-        })?;
-        Ok((document, Plan::new(data, resampling)))
+            Ok((document, left.map_or(Task::Nothing, |resampling| Task::Bootstrap(Box::new(resampling)))))
+        })
     }
 
     fn estimate<'a>(
@@ -134,7 +154,7 @@ impl Fit {
         data: &'a Data,
         context: &'a Context<'a>,
     ) -> Result<(Input<'a>, Document, Option<Resampling>), Error> {
-        let method = self.resolve_method()?;
+        let method = self.resolve_method(false)?;
         let input = input::load(data, &self.input, Defaults::GRAPH, context)?;
         self.k.map_or(Ok(()), |k| check_k(k, input.names().len()))?;
         if self.resamples() {
@@ -184,7 +204,7 @@ impl Fit {
     }
 
     /// The method, once no option is left that it would ignore.
-    fn resolve_method(&self) -> Result<Method, Error> {
+    fn resolve_method(&self, has_groups: bool) -> Result<Method, Error> {
         let chosen_select = self.select.map(|select| format!("select={}", select.name()));
         let takes = |method: Method, name: &str| {
             let is_chosen = |taken| name == "select" && chosen_select.as_deref() == Some(taken);
@@ -195,7 +215,9 @@ impl Fit {
             .retain(|option| option.is_given && Method::ALL.iter().any(|&one| takes(one, &option.name)));
         let implied =
             self.lambda.is_some() || restricted.iter().any(|option| takes(Method::Glasso, &option.name));
-        let method = self.method.unwrap_or(if implied { Method::Glasso } else { Method::SbmGlasso });
+        let is_joint = has_groups && restricted.iter().all(|option| takes(Method::JointGlasso, &option.name));
+        let alone = if implied { Method::Glasso } else { Method::SbmGlasso };
+        let method = self.method.unwrap_or(if is_joint { Method::JointGlasso } else { alone });
         if let Some(option) = restricted.iter().find(|option| !takes(method, &option.name)) {
             let others = Method::ALL.iter().filter(|&&other| takes(other, &option.name));
             return Err(misplaced(&option.name, method.name(), others.map(|other| other.name())));

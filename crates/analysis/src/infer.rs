@@ -66,6 +66,15 @@ choices! {
     }
 }
 
+impl From<Procedure> for inference::Procedure {
+    fn from(procedure: Procedure) -> Self {
+        match procedure {
+            Procedure::By => Self::BenjaminiYekutieli,
+            Procedure::Bh => Self::BenjaminiHochberg,
+        }
+    }
+}
+
 choices! {
     /// The test statistic and its variance.
     pub enum Variance {
@@ -153,9 +162,7 @@ impl Infer {
         let mut options = OneStep::default();
         (options.fdr, options.confidence) = (self.fdr, self.confidence);
         (options.lambda, options.dantzig_lambda) = (self.lambda, self.dantzig_lambda.or(self.lambda));
-        if self.procedure == Procedure::Bh {
-            options.procedure = inference::Procedure::BenjaminiHochberg;
-        }
+        options.procedure = self.procedure.into();
         if self.variance == Variance::Paper {
             options.variance = inference::Variance::Paper;
         } else if self.lambda.is_some() && self.dantzig_lambda.is_some() {

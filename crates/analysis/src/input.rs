@@ -5,6 +5,10 @@ mod answers;
 mod codes;
 mod column;
 mod confounds;
+mod design;
+mod factor;
+mod files;
+mod groups;
 mod matrix;
 mod observations;
 pub mod options;
@@ -13,6 +17,7 @@ mod orientation;
 mod part;
 mod repeats;
 mod roles;
+pub(crate) mod study;
 mod subjects;
 mod totals;
 mod transform;
@@ -28,6 +33,7 @@ use serde_json::Value;
 
 use self::account::Account;
 pub(crate) use self::account::add_notes;
+pub(crate) use self::groups::RowGroups;
 pub(crate) use self::options::{Defaults, InputKind};
 use crate::context::Context;
 use crate::document::Document;
@@ -51,6 +57,7 @@ pub(crate) struct Input<'a> {
     is_ordinal: Vec<bool>,
     /// For a bootstrap resample: the row that each of its rows is a copy of, and what the original fit kept for it.
     origins: Option<(Vec<usize>, &'a Value)>,
+    groups: Option<RowGroups>,
     /// Unknown for a matrix without `--n`.
     n: Option<f64>,
     /// Whether the command works on a p × p matrix that may need repair.
@@ -66,17 +73,62 @@ pub(crate) fn load<'a>(
     defaults: Defaults,
     context: &'a Context<'a>,
 ) -> Result<Input<'a>, Error> {
+    load_by(data, args, None, defaults, context)
+}
+
+/// The same, with the rows grouped `by` a column.
+fn load_by<'a>(
+    data: &'a Data,
+    args: &InputOptions,
+    by: Option<&str>,
+    defaults: Defaults,
+    context: &'a Context<'a>,
+) -> Result<Input<'a>, Error> {
+    if !data.files.is_empty() {
+        return Err(Error::input("this command takes one table; fit and differ take several"));
+    }
+    if data.design.is_some() {
+        return Err(Error::input(message!(
+            "`design` has a row for each of several files, and there is one; drop it"
+        )));
+    }
     data.origin.seconds.inspect(|&seconds| context.add_seconds("read", seconds));
     memory::admit_table(data, args, context)?;
     let input = match args.input_kind.unwrap_or(InputKind::Data) {
-        InputKind::Data => context.timed("prepare", || observations::load(data, args, defaults, context)),
+        InputKind::Data => context.timed("prepare", || observations::load(data, args, by, defaults, context)),
         kind => context.timed("read", || matrix::load(data, args, kind, defaults, context)),
     }?;
     input.account.require_two_variables(data, input.names.len())?;
     Ok(input)
 }
 
-impl Input<'_> {
+impl<'a> Input<'a> {
+    /// Another input of the same analysis: a matrix on the same scale, from `n` rows.
+    fn with_matrix(&self, names: Vec<String>, matrix: Mat<f64>, n: f64) -> Self {
+        let mut preparation = Preparation::default();
+        preparation.standardize = self.preparation.standardize;
+        Self {
+            context: self.context,
+            kind: InputKind::Covariance,
+            names,
+            values: Cow::Owned(matrix),
+            confounds: None,
+            preparation,
+            is_ordinal: Vec::new(),
+            origins: None,
+            groups: None,
+            n: Some(n),
+            may_need_repair: false,
+            dependence: OnceLock::new(),
+            account: Account::default(),
+        }
+    }
+
+    /// The groups of the rows, if they were asked for.
+    pub fn groups(&self) -> Option<&RowGroups> {
+        self.groups.as_ref()
+    }
+
     /// The variables that are analysed.
     pub fn names(&self) -> &[String] {
         &self.names
@@ -120,6 +172,7 @@ impl Input<'_> {
             preparation,
             is_ordinal: self.is_ordinal.clone(),
             origins: None,
+            groups: None,
             n: None,
             may_need_repair: false,
             dependence: OnceLock::new(),
@@ -216,7 +269,7 @@ impl Input<'_> {
     }
 
     /// A result that says what was read and how it was prepared.
-    pub fn start_document<'a>(&self, command: &str, method: impl Into<Option<&'a str>>) -> Document {
+    pub fn start_document<'m>(&self, command: &str, method: impl Into<Option<&'m str>>) -> Document {
         let mut document = Document::new(command, method.into(), self.names.clone());
         document.input = self.account.rows.clone();
         document.n = self.n;

@@ -2,14 +2,19 @@
 
 use std::ops::Range;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::context::Context;
+use crate::context::{Context, analyse};
+use crate::differ::Permutations;
+use crate::fit::groups::Separately;
 use crate::fit::stability::Resampling;
+use crate::options::Options;
 use crate::{Data, Document, Error, Run, input};
 
-/// The replicates that a result still lacks, such as the resamples of [`Fit::plan`](crate::Fit::plan).
+/// The replicates that a result still lacks, such as the resamples of [`Fit::plan`](crate::Fit::plan) or the
+/// permutations of [`Differ::plan`](crate::Differ::plan).
 ///
 /// Cut `0..plan.count()` into ranges in any way, get a [`Partial`] for each, and give them all to
 /// [`finish`](Self::finish). The result does not depend on the cuts. Plans and partials pass through serde, between
@@ -24,9 +29,11 @@ pub struct Plan {
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-enum Task {
+pub(crate) enum Task {
     Nothing,
     Bootstrap(Box<Resampling>),
+    Groups(Box<Separately>),
+    Permutations(Box<Permutations>),
 }
 
 /// The outcomes of one range of a [`Plan`]'s replicates.
@@ -39,9 +46,20 @@ pub struct Partial {
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 impl Plan {
-    pub(crate) fn new(data: &Data, resampling: Option<Resampling>) -> Self {
-        let task = resampling.map_or(Task::Nothing, |resampling| Task::Bootstrap(Box::new(resampling)));
-        Self { version: VERSION.to_owned(), checksum: checksum(data), task }
+    /// Does an analysis that leaves a task.
+    pub(crate) fn beside<O: Options + Sync>(
+        options: &O,
+        data: &Data,
+        run: &Run<'_>,
+        analysis: impl FnOnce(&Context<'_>) -> Result<(Document, Task), Error> + Send,
+    ) -> Result<(Document, Self), Error> {
+        let mut task = Task::Nothing;
+        let document = analyse(options, run, |context| {
+            let document;
+            (document, task) = analysis(context)?;
+            Ok(document)
+        })?;
+        Ok((document, Self { version: VERSION.to_owned(), checksum: checksum(data), task }))
     }
 
     /// The number of replicates, which may be 0.
@@ -49,6 +67,8 @@ impl Plan {
         match &self.task {
             Task::Nothing => 0,
             Task::Bootstrap(resampling) => resampling.count(),
+            Task::Groups(fits) => fits.count,
+            Task::Permutations(permutations) => permutations.count(),
         }
     }
 
@@ -65,14 +85,15 @@ impl Plan {
             return Err(Error::input(format!("the plan has {} replicates, not {}", self.count(), range.end)));
         }
         let (start, context) = (range.start, Context::new(run));
-        let outcomes = match &self.task {
-            Task::Nothing => Vec::new(),
-            Task::Bootstrap(resampling) => run.on_threads(|| {
+        let outcomes = run.on_threads(|| match &self.task {
+            Task::Nothing => Ok(Vec::new()),
+            Task::Bootstrap(resampling) => {
                 let input = input::load(data, &resampling.model.input, input::Defaults::GRAPH, &context)?;
-                let outcomes = resampling.replicates(&input, range, &context)?;
-                outcomes.iter().map(|outcome| serde_json::to_value(outcome).map_err(damaged)).collect()
-            })?,
-        };
+                packed(&resampling.replicates(&input, range, &context)?)
+            }
+            Task::Groups(fits) => packed(&fits.replicates(&fits.load(data, &context)?, range, &context)?),
+            Task::Permutations(permutations) => packed(&permutations.replicates(data, range, &context)?),
+        })?;
         Ok(Partial { start, outcomes })
     }
 
@@ -92,14 +113,21 @@ impl Plan {
         }
         let outcomes = partials.into_iter().flat_map(|part| part.outcomes);
         match &self.task {
-            Task::Nothing => Ok(()),
-            Task::Bootstrap(resampling) => {
-                let outcomes = outcomes.map(serde_json::from_value).collect::<Result<_, _>>();
-                resampling.record(outcomes.map_err(damaged)?, document)?;
-                Ok(document.finish()?)
-            }
-        }
+            Task::Nothing => return Ok(()),
+            Task::Bootstrap(resampling) => resampling.record(unpacked(outcomes)?, document),
+            Task::Groups(fits) => fits.record(unpacked(outcomes)?, document),
+            Task::Permutations(permutations) => permutations.record(&unpacked(outcomes)?, document),
+        }?;
+        Ok(document.finish()?)
     }
+}
+
+fn packed<T: Serialize>(outcomes: &[T]) -> Result<Vec<Value>, Error> {
+    outcomes.iter().map(|outcome| serde_json::to_value(outcome).map_err(damaged)).collect()
+}
+
+fn unpacked<T: DeserializeOwned>(outcomes: impl Iterator<Item = Value>) -> Result<Vec<T>, Error> {
+    outcomes.map(|outcome| serde_json::from_value(outcome).map_err(damaged)).collect()
 }
 
 pub(crate) fn damaged(error: serde_json::Error) -> Error {
@@ -108,10 +136,11 @@ pub(crate) fn damaged(error: serde_json::Error) -> Error {
 
 /// Of the numbers, with one value for every NaN. It catches a mistake, not an adversary.
 fn checksum(data: &Data) -> u64 {
-    let tables = [Some(data), data.confounds.as_deref()].into_iter().flatten();
+    let tables = [Some(data), data.confounds.as_deref(), data.design.as_deref()].into_iter().flatten();
     let values = tables.flat_map(|table| table.values.col_iter().flat_map(|column| column.iter()));
     let bits = values.map(|value| if value.is_nan() { 1 } else { value.to_bits() });
     let codes = data.categories.iter().flat_map(|column| &column.codes);
     let bits = bits.chain(codes.map(|code| code.map_or(u64::MAX, |level| level as u64)));
+    let bits = bits.chain(data.files.iter().map(|(_, file)| checksum(file)));
     bits.fold(0xcbf2_9ce4_8422_2325, |sum, bits| (sum.rotate_left(5) ^ bits).wrapping_mul(0x100_0000_01b3))
 }

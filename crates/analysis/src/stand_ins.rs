@@ -1,12 +1,12 @@
-//! The graphical lasso as scikit-learn, glasso and qgraph pose it, for the functions that stand in for theirs.
+//! The graphical lasso as scikit-learn, nilearn, glasso and qgraph pose it, for the functions that stand in for theirs.
 //! Nothing is chosen or repaired here that they would not.
 
 mod ebic;
 mod refinement;
 
 use faer::{Mat, MatRef};
-pub use graph_est::Glasso;
-use graph_est::GlassoFit;
+pub use graph_est::{Glasso, JointGlasso, JointPenalty};
+use graph_est::{GlassoFit, JointGlassoFit};
 use linalg_core::Precision;
 use linalg_core::internal::invert_in_place;
 
@@ -55,4 +55,14 @@ pub fn solve(
             None => glasso.fit_observed(covariance, &context.progress("Fitting the graph")),
         }?)
     })
+}
+
+/// Fits the covariances of several groups together.
+pub fn solve_jointly(
+    joint: &JointGlasso,
+    covariances: &[Mat<f64>],
+    run: &Run<'_>,
+) -> Result<JointGlassoFit, Error> {
+    let (context, covariances) = (Context::new(run), covariances.iter().map(Mat::as_ref).collect::<Vec<_>>());
+    run.on_threads(|| Ok(joint.fit_observed(&covariances, &context.progress("Fitting the graphs"))?))
 }

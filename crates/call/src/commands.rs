@@ -2,7 +2,9 @@
 
 use analysis::internal::{Described, Options};
 use analysis::simulation::{Comggl, GBlock, LatentGraph, LogisticLinear};
-use analysis::{Associations, Cluster, Communities, Compare, Demo, Document, Enrich, Error, Fit, Infer, Run};
+use analysis::{
+    Associations, Cluster, Communities, Compare, Demo, Differ, Document, Enrich, Error, Fit, Infer, Run,
+};
 
 use crate::keywords::{Call, RunOptions};
 use crate::reading::{Reading, Slot};
@@ -23,7 +25,7 @@ impl Command {
     /// Its options, those of reading and of every run included.
     pub fn options(&self) -> Vec<Described> {
         let mut options = (self.own_options)();
-        if self.slots.contains(&INPUT) {
+        if self.slots.iter().any(|slot| slot.name == INPUT.name) {
             options.extend(describe::<Reading>());
         }
         options.extend(describe::<RunOptions>());
@@ -57,6 +59,19 @@ const CONFOUNDS: Slot = Slot::optional(
     "confounds",
     "Regress out the columns of this table, which has a row for each observation; text columns are categories",
     "Preparing the data",
+);
+const INPUTS: Slot = Slot {
+    help: "The table, or one for each subject: text (CSV, TSV and the like), xlsx, xls, ods, sav, dta, Parquet, npy, GCT, GEO or 10x, gzipped or not",
+    ..INPUT.several()
+};
+const EACH_CONFOUNDS: Slot = Slot {
+    help: "Regress out the columns of this table, which has a row for each observation; text columns are categories. For several inputs give one for each, or a path in which {} stands for the input's name up to its first _ or dot",
+    ..CONFOUNDS.several()
+};
+const DESIGN: Slot = Slot::optional(
+    "design",
+    "With several inputs: a table with a row for each, found by an identifier that occurs in its path, such as participants.tsv",
+    "",
 );
 const CLUSTERS: Slot = Slot::optional(
     "clusters",
@@ -95,7 +110,7 @@ pub static COMMANDS: &[Command] = &[
     Command {
         name: "fit",
         about: "Estimate a graph of direct dependences, and its communities",
-        slots: &[INPUT, CONFOUNDS, BRIDGE_GROUPS, NODE_GROUPS],
+        slots: &[INPUTS, EACH_CONFOUNDS, DESIGN, BRIDGE_GROUPS, NODE_GROUPS],
         own_options: describe::<Fit>,
         run: |call, run| call.options::<Fit>()?.run(&call.data(run)?, run),
     },
@@ -112,6 +127,13 @@ pub static COMMANDS: &[Command] = &[
         slots: &[INPUT, CLUSTERS, CONFOUNDS, NODE_GROUPS],
         own_options: describe::<Infer>,
         run: |call, run| call.options::<Infer>()?.run(&call.data(run)?, run),
+    },
+    Command {
+        name: "differ",
+        about: "Test whether groups have different networks, and in which edges",
+        slots: &[INPUTS, EACH_CONFOUNDS, DESIGN, NODE_GROUPS],
+        own_options: describe::<Differ>,
+        run: |call, run| call.options::<Differ>()?.run(&call.data(run)?, run),
     },
     Command {
         name: "associations",

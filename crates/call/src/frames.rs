@@ -1,6 +1,7 @@
 //! A result's tables as columns, for the data frames of Python and R. They are those of the CSV files.
 
 use analysis::Document;
+use analysis::document::Edges;
 use report::Report;
 use report::internal::Column as NodeColumn;
 use serde::Serialize;
@@ -23,11 +24,13 @@ pub enum Column {
 /// Named columns.
 pub type Frame = Vec<(String, Column)>;
 
-/// `nodes`, `edges`, `tests` or `enrichment`, if the result has it.
+/// `nodes`, `edges`, `group_edges`, `features`, `tests` or `enrichment`, if the result has it.
 pub fn frame(document: &Document, name: &str) -> Option<Frame> {
     match name {
         "nodes" => Some(nodes(document)),
-        "edges" => edges(document),
+        "edges" => document.edges.as_ref().map(|all| edges(&[all])),
+        "group_edges" => group_edges(document),
+        "features" => features(document),
         "tests" => document.tests.as_deref().map(records),
         "enrichment" => document.enrichment.as_deref().map(records),
         _ => None,
@@ -48,17 +51,34 @@ fn nodes(document: &Document) -> Frame {
     frame
 }
 
-fn edges(document: &Document) -> Option<Frame> {
-    let edges = document.edges.as_ref()?;
-    let all = || edges.graph().edges();
+/// Those of several graphs with the same columns, one after the other.
+fn edges(graphs: &[&Edges]) -> Frame {
+    let all = || graphs.iter().flat_map(|edges| edges.graph().edges());
     let columns = [
         ("source", Column::Nodes(all().map(|edge| edge.a).collect())),
         ("target", Column::Nodes(all().map(|edge| edge.b).collect())),
         ("weight", Column::Numbers(all().map(|edge| edge.weight).collect())),
     ];
-    let further =
-        edges.columns().iter().map(|(field, values)| (field.name(), Column::Numbers(values.clone())));
-    Some(columns.into_iter().chain(further).map(|(name, column)| (name.to_owned(), column)).collect())
+    let further = Edges::fields_of(graphs).into_iter().map(|field| {
+        let values = graphs.iter().flat_map(|edges| edges.column(field).unwrap_or_default());
+        (field.name(), Column::Numbers(values.copied().collect()))
+    });
+    columns.into_iter().chain(further).map(|(name, column)| (name.to_owned(), column)).collect()
+}
+
+fn group_edges(document: &Document) -> Option<Frame> {
+    let groups = Some(&document.groups).filter(|groups| !groups.is_empty())?;
+    let names = groups.iter().flat_map(|group| group.edges.graph().edges().map(|_| group.name.clone()));
+    let mut frame = vec![("group".to_owned(), Column::Texts(names.collect()))];
+    frame.extend(edges(&groups.iter().map(|group| &group.edges).collect::<Vec<_>>()));
+    Some(frame)
+}
+
+fn features(document: &Document) -> Option<Frame> {
+    let features = document.features()?;
+    let columns = features.values.col_iter().map(|values| Column::Numbers(values.iter().copied().collect()));
+    let names = ("subject".to_owned(), Column::Texts(features.names.clone()));
+    Some([names].into_iter().chain(document.pair_names().zip(columns)).collect())
 }
 
 /// A column for each field of the first record. They are converted one by one, since there may be millions.

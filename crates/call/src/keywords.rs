@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use analysis::internal::{Kind, Options, Range, Setting, parse_size};
-use analysis::{Document, Error, ErrorKind, Fit, Partial, Plan, Run, Watcher, message, options};
+use analysis::{Differ, Document, Error, ErrorKind, Fit, Partial, Plan, Run, Watcher, message, options};
 use serde_json::{Map, Value};
 
 use crate::reading::with_listed_names;
@@ -45,7 +45,8 @@ impl Setting for Bytes {
 pub struct Call {
     command: &'static Command,
     keywords: Map<String, Value>,
-    sources: Vec<(&'static str, Source)>,
+    /// Each table's slot, and the name of its subject if it was given one.
+    sources: Vec<(&'static str, Option<String>, Source)>,
 }
 
 impl Call {
@@ -77,11 +78,17 @@ impl Call {
         Ok(())
     }
 
-    /// Gives one of the command's tables.
+    /// Gives one of the command's tables. A slot that takes several may name each, as in `input/patients`.
     pub fn give(&mut self, name: &str, source: Source) -> Result<(), Error> {
+        let (name, subject) =
+            name.split_once('/').map_or((name, None), |(slot, own)| (slot, Some(own.to_owned())));
         let slot =
             self.command.slots.iter().find(|slot| slot.name == name).ok_or_else(|| self.unknown(name))?;
-        self.sources.push((slot.name, source));
+        if !slot.takes_several && self.source(name).is_some() {
+            let message = format!("{} takes one table; fit and differ take several", self.command.name);
+            return Err(Error::new(ErrorKind::InvalidOption, message));
+        }
+        self.sources.push((slot.name, subject, source));
         Ok(())
     }
 
@@ -91,7 +98,7 @@ impl Call {
 
     /// The files that it reads.
     pub fn paths(&self) -> Vec<PathBuf> {
-        self.sources.iter().filter_map(|(_, source)| source.path().map(Into::into)).collect()
+        self.sources.iter().filter_map(|(.., source)| source.path().map(Into::into)).collect()
     }
 
     /// The bytes of `max-memory`, if it was given.
@@ -112,10 +119,13 @@ impl Call {
         (self.command.run)(self, &self.resources(watcher)?)
     }
 
-    /// The same for `fit`, without the replicates, which are left to the caller.
+    /// The same for `fit` and `differ`, without the replicates, which are left to the caller.
     pub fn plan(&self, watcher: Option<&dyn Watcher>) -> Result<(Document, Plan), Error> {
         let run = self.resources(watcher)?;
-        self.options::<Fit>()?.plan(&self.data(&run)?, &run)
+        match self.command.name {
+            "differ" => self.options::<Differ>()?.plan(&self.data(&run)?, &run),
+            _ => self.options::<Fit>()?.plan(&self.data(&run)?, &run),
+        }
     }
 
     /// Some replicates of the plan that this call made, here or on another machine.
@@ -155,6 +165,16 @@ impl Call {
     }
 
     pub(crate) fn source(&self, slot: &str) -> Option<&Source> {
-        self.sources.iter().rfind(|(name, _)| *name == slot).map(|(_, source)| source)
+        self.sources.iter().find(|(name, ..)| *name == slot).map(|(.., source)| source)
+    }
+
+    pub(crate) fn sources(&self, slot: &str) -> impl Iterator<Item = (Option<&str>, &Source)> {
+        let own = self.sources.iter().filter(move |(name, ..)| *name == slot);
+        own.map(|(_, subject, source)| (subject.as_deref(), source))
+    }
+
+    /// The value of an option that takes text.
+    pub(crate) fn text(&self, name: &str) -> Option<String> {
+        String::parse(self.keywords.get(name)?)
     }
 }

@@ -19,6 +19,7 @@ mod keywords;
 mod reading;
 mod saving;
 mod source;
+mod subjects;
 
 pub use commands::{COMMANDS, Command};
 pub use folder::Batch;

@@ -21,17 +21,23 @@ pub struct Slot {
     pub help: &'static str,
     /// Whether it must be given, and is given by position.
     pub is_required: bool,
+    /// Whether it takes a table for each subject.
+    pub takes_several: bool,
     /// The section of the help, or nothing.
     pub heading: &'static str,
 }
 
 impl Slot {
     pub(crate) const fn required(name: &'static str, help: &'static str) -> Self {
-        Self { name, help, is_required: true, heading: "" }
+        Self { name, help, is_required: true, takes_several: false, heading: "" }
     }
 
     pub(crate) const fn optional(name: &'static str, help: &'static str, heading: &'static str) -> Self {
-        Self { name, help, is_required: false, heading }
+        Self { name, help, is_required: false, takes_several: false, heading }
+    }
+
+    pub(crate) const fn several(self) -> Self {
+        Self { takes_several: true, ..self }
     }
 }
 
@@ -114,25 +120,45 @@ impl Call {
         self.source(slot).ok_or_else(|| Error::new(ErrorKind::InvalidOption, message!("give `{}`", slot)))
     }
 
-    /// The main input, with its confounds and clusters.
-    pub(crate) fn data(&self, run: &Run<'_>) -> Result<Data, Error> {
-        let (source, reading, start) = (self.required("input")?, self.options::<Reading>()?, Instant::now());
-        let (input, mut options) = (self.options::<InputOptions>()?, reading.read_options(run));
-        options.keep.extend(input.subject.into_iter().chain(input.adjust_for));
-        let mut data = run.on_threads(|| match input.input_kind {
+    /// One table of the main input, with its confounds.
+    pub(crate) fn table(
+        &self,
+        source: &Source,
+        confounds: Option<&Source>,
+        run: &Run<'_>,
+    ) -> Result<Data, Error> {
+        let (reading, input) = (self.options::<Reading>()?, self.options::<InputOptions>()?);
+        let mut options = reading.read_options(run);
+        options.keep.extend(input.subject.into_iter().chain(input.adjust_for).chain(self.text("by")));
+        let data = match input.input_kind {
             None | Some(InputKind::Data) => source.table(&options),
             Some(_) => source.matrix(&options),
-        })?;
-        if let Some(source) = self.source("confounds") {
-            let mut options = plain_options(run);
-            (options.keep_trends, options.missing) = (true, reading.missing.clone());
-            options.include = reading.confound_columns.clone();
-            let table = run.on_threads(|| source.table(&options))?;
-            data = data.with_confounds(table.read_from(source.name(), Vec::new(), 0.0));
-        } else if !reading.confound_columns.is_empty() {
-            let message =
-                message!("`confound-columns` chooses among the columns of a table; give `confounds`");
-            return Err(Error::new(ErrorKind::InvalidOption, message));
+        }?;
+        match confounds {
+            Some(source) => Ok(data.with_confounds(self.beside(source, reading.confound_columns, run)?)),
+            None if reading.confound_columns.is_empty() => Ok(data),
+            None => {
+                let message =
+                    message!("`confound-columns` chooses among the columns of a table; give `confounds`");
+                Err(Error::new(ErrorKind::InvalidOption, message))
+            }
+        }
+    }
+
+    /// A table that says something of each row or file of the input.
+    fn beside(&self, source: &Source, columns: Vec<String>, run: &Run<'_>) -> Result<Data, Error> {
+        let mut options = plain_options(run);
+        (options.keep_trends, options.include) = (true, columns);
+        options.missing = self.options::<Reading>()?.missing;
+        Ok(source.table(&options)?.read_from(source.name(), Vec::new(), 0.0))
+    }
+
+    /// The main input, with all that belongs to it.
+    pub(crate) fn data(&self, run: &Run<'_>) -> Result<Data, Error> {
+        let (source, reading, start) = (self.required("input")?, self.options::<Reading>()?, Instant::now());
+        let mut data = run.on_threads(|| self.subjects(&reading.settings(), run))?;
+        if let Some(source) = self.source("design") {
+            data = data.with_design(run.on_threads(|| self.beside(source, Vec::new(), run))?);
         }
         if let Some(source) = self.source("clusters").cloned() {
             let options = plain_options(run);

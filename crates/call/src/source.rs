@@ -39,6 +39,10 @@ impl Source {
         if let Self::Path(path) = self { Some(path) } else { None }
     }
 
+    pub(crate) fn is_file(&self) -> bool {
+        matches!(self, Self::Path(_) | Self::Bytes(..))
+    }
+
     /// What messages call it.
     pub(crate) fn name(&self) -> String {
         match self {

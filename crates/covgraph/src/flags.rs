@@ -48,6 +48,7 @@ fn of_choice(choice: &Choice) -> PossibleValue {
 
 fn of_slot(slot: &Slot) -> Arg {
     let flag = Arg::new(slot.name).value_parser(value_parser!(PathBuf));
+    let flag = if slot.takes_several { flag.action(ArgAction::Append) } else { flag };
     match slot.is_required {
         true => flag
             .required(true)
@@ -89,7 +90,7 @@ pub fn call_of(command: &str, matches: &ArgMatches) -> Result<Call, Error> {
         call.set(&name, value)?;
     }
     for slot in call.command().slots {
-        if let Some(path) = matches.get_one::<PathBuf>(slot.name) {
+        for path in matches.get_many::<PathBuf>(slot.name).into_iter().flatten() {
             call.give(slot.name, Source::Path(path.clone()))?;
         }
     }

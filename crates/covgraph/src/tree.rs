@@ -10,7 +10,21 @@ use crate::flags;
 const EXAMPLES: &[(&str, &[&str])] = &[
     ("covgraph", &["demo", "fit answers.csv --out results"]),
     ("demo", &["demo --out demo"]),
-    ("fit", &["fit answers.csv --out results", "fit returns.csv --method glasso --lambda 0.1 --json"]),
+    (
+        "fit",
+        &[
+            "fit answers.csv --out results",
+            "fit returns.csv --method glasso --lambda 0.1 --json",
+            "fit answers.csv --by gender",
+        ],
+    ),
+    (
+        "differ",
+        &[
+            "differ answers.csv --by gender",
+            "differ subjects/*.csv --design participants.tsv --by diagnosis --out study",
+        ],
+    ),
     ("cluster", &["cluster signals.csv", "cluster signals.csv --method pecok --k 7 --out clusters"]),
     ("infer", &["infer answers.csv --fdr 0.05", "infer signals.csv --clusters networks.csv --out tests"]),
     (

@@ -88,7 +88,9 @@ const EVERY_ANALYSIS: [(&str, Format); 4] = [
     ("graph.graphml", Format::Graphml),
 ];
 /// Written for some results only, so that an earlier run's may be left over.
-const OCCASIONAL: [&str; 11] = [
+const OCCASIONAL: [&str; 13] = [
+    "group-edges.csv",
+    "features.csv",
     "matrix.csv",
     "tests.csv",
     "enrichment.csv",
@@ -181,6 +183,12 @@ impl<'a> Report<'a> {
             }
             if is_analysis && has_matrix {
                 files.push(("matrix.csv", Box::new(|out| tables::matrix(document, out))));
+            }
+            if !document.groups.is_empty() {
+                files.push(("group-edges.csv", Box::new(|out| tables::group_edges(document, out))));
+            }
+            if let Some(features) = document.features() {
+                files.push(("features.csv", Box::new(move |out| tables::features(document, &features, out))));
             }
             if let Some(tests) = &document.tests {
                 files.push(("tests.csv", Box::new(|out| tables::tests(document, tests, out))));

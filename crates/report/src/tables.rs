@@ -8,7 +8,7 @@ use table_io::csv_cell;
 
 use crate::columns::{Column, node_columns};
 use crate::layout::Layout;
-use analysis::document::{Document, EdgeTest, Enriched, Table};
+use analysis::document::{Document, EdgeTest, Edges, Enriched, Features, Table};
 
 /// A line in the making, whose buffer serves every line of a file.
 struct Rows<'a> {
@@ -72,6 +72,26 @@ pub fn edges(document: &Document, out: &mut dyn Write) -> io::Result<()> {
         rows.numbers(columns.iter().map(|(_, values)| values[place])).end()?;
     }
     Ok(())
+}
+
+pub fn group_edges(document: &Document, out: &mut dyn Write) -> io::Result<()> {
+    let fields = Edges::fields_of(&document.groups.iter().map(|group| &group.edges).collect::<Vec<_>>());
+    let header =
+        ["group", "source", "target", "weight"].into_iter().chain(fields.iter().map(|field| field.name()));
+    let (mut rows, names) = (Rows::start(out, header)?, node_cells(document));
+    for group in &document.groups {
+        for (place, edge) in group.edges.graph().edges().enumerate() {
+            rows.text(&group.name).cell(&names[edge.a]).cell(&names[edge.b]).numbers([edge.weight]);
+            rows.numbers(fields.iter().filter_map(|&field| Some(group.edges.column(field)?[place]))).end()?;
+        }
+    }
+    Ok(())
+}
+
+pub fn features(document: &Document, features: &Features, out: &mut dyn Write) -> io::Result<()> {
+    let mut rows = Rows::start(out, ["subject".to_owned()].into_iter().chain(document.pair_names()))?;
+    let mut each = features.names.iter().zip(features.values.row_iter());
+    each.try_for_each(|(name, row)| rows.text(name).numbers(row.iter().copied()).end())
 }
 
 /// A result without communities leaves each group empty.

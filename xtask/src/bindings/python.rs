@@ -12,7 +12,7 @@ from ._call import perform
 from ._result import Result
 from ._tables import FilePath, Lists, Table, Texts
 ";
-const JOBS: &str = "Send the resamples through joblib, to this many workers; -1 is all. By default they run on this process's threads";
+const JOBS: &str = "Send the resamples, permutations or separate fits through joblib, to this many workers; -1 is all. By default they run on this process's threads";
 
 /// A parameter's name, its annotation with any default, and its help.
 type Parameter = (String, String, String);
@@ -26,7 +26,11 @@ pub fn files() -> Vec<(String, String)> {
 
 fn of_slot(slot: &Slot) -> Parameter {
     let (kind, forms) = match slot.name {
-        "input" | "confounds" => {
+        "input" | "confounds" if slot.takes_several => (
+            "Table",
+            "an array, a pandas or Polars frame, a sparse matrix or an AnnData, or a list or dict of these",
+        ),
+        "input" | "confounds" | "design" => {
             ("Table", "an array, a pandas or Polars frame, a sparse matrix or an AnnData")
         }
         "edges" => ("Lists", "a frame, a NetworkX graph, a list of tuples or a result"),
@@ -69,7 +73,9 @@ fn function(command: &Command) -> String {
     keywords.push(plain("out", "FilePath | None = None", OUT));
     keywords.push(plain("formats", "Texts | None = None", FORMATS));
     keywords.push(plain("quiet", "bool = False", QUIET));
-    keywords.extend((command.name == "fit").then(|| plain("n_jobs", "int | None = None", JOBS)));
+    keywords.extend(
+        ["fit", "differ"].contains(&command.name).then(|| plain("n_jobs", "int | None = None", JOBS)),
+    );
 
     let declared = |parameters: &[Parameter]| -> String {
         parameters.iter().map(|(name, annotation, _)| format!("    {name}: {annotation},\n")).collect()

@@ -36,7 +36,10 @@ pub fn files() -> Vec<(String, String)> {
 
 fn of_slot(slot: &Slot) -> Argument {
     let forms = match slot.name {
-        "input" | "confounds" => "a matrix, a data frame or a tibble",
+        "input" | "confounds" if slot.takes_several => {
+            "a matrix, a data frame or a tibble, or a list of these, or several paths"
+        }
+        "input" | "confounds" | "design" => "a matrix, a data frame or a tibble",
         "edges" => "a data frame, an igraph graph or a result",
         "sets" => "a data frame, or a named list of each set's members",
         _ => "a named vector, a named list of each group's members, a data frame or a result",
@@ -75,6 +78,9 @@ fn arguments(command: &Command) -> Vec<Argument> {
 fn example(name: &str) -> String {
     match name {
         "demo" => "cg_demo(seed = 1)".to_owned(),
+        "differ" => format!(
+            "{DATA}cg_differ(data.frame(x, group = c(\"a\", \"b\")), by = \"group\", permutations = 200)"
+        ),
         "communities" => format!("{DATA}cg_communities(cg_fit(x)$edges, k = 3)"),
         "enrich" => {
             format!("{LABELS}cg_enrich(found, list(early = c(\"a\", \"b\", \"c\"), late = c(\"e\", \"f\")))")

@@ -3,7 +3,7 @@
 
 use std::fmt;
 
-use linalg_core::{Edge, Graph};
+use linalg_core::{Edge, Graph, Precision};
 use serde::de::{Error as _, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -53,6 +53,25 @@ impl Edges {
         Self { graph, columns: Vec::new() }
     }
 
+    /// The partial correlations, with `precision`.
+    pub(crate) fn of_precision(precision: &Precision) -> Self {
+        let entries = precision.off_diagonal().edges().map(|edge| edge.weight).collect();
+        Self { graph: precision.partial_correlations(), columns: vec![(EdgeField::Precision, entries)] }
+    }
+
+    pub(crate) fn filtered(mut self, is_kept: impl Fn(Edge) -> bool) -> Self {
+        for (_, values) in &mut self.columns {
+            let mut edges = self.graph.edges();
+            values.retain(|_| edges.next().is_some_and(&is_kept));
+        }
+        let kept = self
+            .graph
+            .edges()
+            .filter(|&edge| is_kept(edge))
+            .map(|edge| (edge.a as u32, edge.b as u32, edge.weight));
+        Self { graph: Graph::from_packed(self.graph.node_count(), kept.collect()), columns: self.columns }
+    }
+
     /// Sets a field from one value for each edge, in the graph's order.
     pub(crate) fn put(&mut self, field: EdgeField, values: Vec<f64>) -> &mut Self {
         assert_eq!(values.len(), self.graph.edge_count(), "one {} for each edge", field.name());
@@ -69,6 +88,17 @@ impl Edges {
 
     pub fn columns(&self) -> &[(EdgeField, Vec<f64>)] {
         &self.columns
+    }
+
+    /// The fields that every edge of these graphs has.
+    #[doc(hidden)]
+    pub fn fields_of(graphs: &[&Self]) -> Vec<EdgeField> {
+        let has = |edges: &&Self, field| edges.column(field).is_some();
+        let is_shared = |&field: &EdgeField| {
+            graphs.iter().any(|edges| has(edges, field))
+                && graphs.iter().all(|edges| has(edges, field) || edges.graph.edge_count() == 0)
+        };
+        EdgeField::ALL.into_iter().filter(is_shared).collect()
     }
 
     pub fn column(&self, wanted: EdgeField) -> Option<&[f64]> {

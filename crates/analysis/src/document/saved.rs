@@ -71,7 +71,10 @@ impl Document {
             (
                 "groups",
                 self.groups.iter().all(|group| {
-                    group.edges.graph().node_count() <= nodes && optional(&group.diagonal, nodes)
+                    self.nodes_are_variables()
+                        && group.lacks.iter().all(|&a| a < nodes)
+                        && group.edges.graph().node_count() <= nodes
+                        && optional(&group.diagonal, nodes)
                 }),
             ),
             ("strengths", self.overall.iter().all(|overall| overall.strengths.len() == self.groups.len())),

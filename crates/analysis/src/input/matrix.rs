@@ -83,6 +83,7 @@ pub(super) fn load<'a>(
         dependence: OnceLock::new(),
         is_ordinal: Vec::new(),
         origins: None,
+        groups: None,
         account,
     })
 }

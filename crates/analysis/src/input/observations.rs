@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use linalg_core::{CorrelationKind, Diagnostics, EffectiveN, Preparation};
 
 use super::account::Account;
+use super::groups::{self, RowGroups};
 use super::part::{Part, Unusable};
 use super::roles::Roles;
 use super::{Defaults, Input, InputKind, codes, ordinal, repeats, sample_of, totals, transform, warnings};
@@ -17,6 +18,7 @@ use crate::{Data, Error, InputOptions};
 pub(super) fn load<'a>(
     data: &'a Data,
     args: &InputOptions,
+    by: Option<&str>,
     defaults: Defaults,
     context: &'a Context<'a>,
 ) -> Result<Input<'a>, Error> {
@@ -31,7 +33,7 @@ pub(super) fn load<'a>(
     let mut part = Part::whole(data, args, &mut account)?;
     let rows_read = part.rows.len();
     let mut preparation = args.preparation(defaults);
-    let roles = Roles::assign(data, args, &mut part, &mut account)?;
+    let roles = Roles::assign(data, args, by, &mut part, &mut account)?;
     part.clean(args, &mut account)?;
     repeats::check(&mut part, args.drop_repeated_rows, &mut account);
     codes::point_out(&part, &mut account);
@@ -42,23 +44,37 @@ pub(super) fn load<'a>(
     }
     let transformed = transform::apply(&mut part, args.transform, &mut account)?;
     part.narrow(args, preparation.missing, &mut account)?;
+    roles.groups.iter().for_each(|groups| groups::gather(groups, &mut part, &mut account));
     roles.subjects.iter().for_each(|subjects| subjects.gather(&mut part, &mut account));
     let mut confounds = roles.confounds(data, &transformed.confounds, &part.rows, &mut account, context)?;
     let (rows_used, gaps) = (part.rows.len(), warnings::Gaps::of(&part));
-    if let Some(subjects) = &roles.subjects {
+    let within = roles.subjects.as_ref().filter(|subjects| subjects.are_removed);
+    if let Some(subjects) = within {
         subjects.remove(&mut part, &mut confounds, &mut account)?;
     }
+    let persons = roles.subjects.as_ref().map(|subjects| &subjects.persons);
+    let groups = roles.groups.as_ref().map(|groups| RowGroups::new(groups, persons, &part)).transpose()?;
+    if let Some(groups) = groups.as_ref().filter(|_| defaults.compares_groups) {
+        groups.drop_lacking(&mut part, &mut account);
+    }
+    if let Some(groups) = &groups {
+        let bytes = 32.0 * (groups.names.len() * part.rows.len()) as f64;
+        context.require_memory(bytes, "so many groups", "give each a file of its own")?;
+    }
+    let with_groups = groups.as_ref().map(|groups| groups.beside(confounds.as_ref()));
+    let nuisance = with_groups.as_ref().or(confounds.as_ref());
 
     let diagnostics = loop {
         account.require_two_variables(data, part.names.len())?;
         let diagnostics =
-            Diagnostics::of(&sample_of(&part.values, confounds.as_ref(), preparation)).named(&part.names)?;
+            Diagnostics::of(&sample_of(&part.values, nuisance, preparation)).named(&part.names)?;
         if diagnostics.constant().is_empty() {
             break diagnostics;
         }
-        let why = match (&confounds, &roles.subjects) {
+        let why = match (&confounds, within) {
             (Some(_), _) => Unusable::Explained,
             (None, Some(_)) => Unusable::BetweenSubjects,
+            (None, None) if groups.is_some() => Unusable::InOneGroup,
             (None, None) => Unusable::Constant,
         };
         part.drop_columns(|column| diagnostics.constant().binary_search(&column).is_ok(), why, &mut account);
@@ -70,7 +86,7 @@ pub(super) fn load<'a>(
     let mut reason = "";
     let mut choose_ordinal = || -> Result<Vec<bool>, Error> {
         if preparation.correlation == CorrelationKind::Polychoric {
-            return match (&roles.subjects, preparation.remove_components) {
+            return match (within, preparation.remove_components) {
                 (None, 0) if !transformed.is_applied => ordinal::kinds(&part, args, &mut account),
                 _ => Err(Error::input(message!(
                     "polychoric correlations need the answers as they are, which `subject`, `transform` and \
@@ -82,7 +98,7 @@ pub(super) fn load<'a>(
                 "`ordinal` applies only to `correlation=polychoric`; drop one of them"
             )));
         }
-        let is_free = !args.no_standardize && preparation.remove_components == 0 && roles.subjects.is_none();
+        let is_free = !args.no_standardize && preparation.remove_components == 0 && within.is_none();
         let is_ordinal = if defaults.models_answers && is_open && is_free {
             ordinal::kinds(&part, args, &mut account)?
         } else {
@@ -95,8 +111,14 @@ pub(super) fn load<'a>(
         (latent.correlation, latent.standardize) = (CorrelationKind::Polychoric, true);
         let sample = sample_of(&part.values, confounds.as_ref(), latent).with_ordinal(&is_ordinal);
         let has_room = || context.spare_memory() > 8.0 * super::MATRICES_TO_REPAIR * (p as f64).powi(2);
-        if p >= part.rows.len() || !has_room() || !ordinal::is_sound(&sample.dependence().named(&part.names)?)
-        {
+        let is_sound = || -> Result<bool, linalg_core::Error> {
+            let Some(groups) = &groups else { return Ok(ordinal::is_sound(&sample.dependence()?)) };
+            groups
+                .rows
+                .iter()
+                .try_fold(true, |all, rows| Ok(all && ordinal::is_sound(&sample.dependence_of_rows(rows)?)))
+        };
+        if p >= part.rows.len() || !has_room() || !is_sound().named(&part.names)? {
             reason = ", as the rows are too few for polychoric correlations";
             return Ok(Vec::new());
         }
@@ -155,6 +177,7 @@ pub(super) fn load<'a>(
         preparation,
         is_ordinal,
         origins: None,
+        groups,
         n: Some(n),
         may_need_repair: !defaults.is_pairwise
             && (gaps.is_some() || !preparation.correlation.is_inner_product()),

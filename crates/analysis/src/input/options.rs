@@ -105,6 +105,8 @@ pub(crate) struct Defaults {
     pub allows_for_series: bool,
     /// Whether the analysis works pair by pair: it takes z-scores and p-values, and makes no p × p matrix of data.
     pub is_pairwise: bool,
+    /// Whether groups are tested against each other, so that all need the same variables.
+    pub compares_groups: bool,
 }
 
 impl Defaults {
@@ -117,9 +119,11 @@ impl Defaults {
         effective_n: EffectiveN::Rows,
         allows_for_series: true,
         is_pairwise: false,
+        compares_groups: false,
     };
     /// Answers correlate less than what they measure, and by unequal amounts, which leaves false partial correlations.
     pub const GRAPH: Self = Self { models_answers: true, ..Self::CORRELATION };
+    pub const DIFFERENCES: Self = Self { compares_groups: true, ..Self::GRAPH };
     pub const COVARIANCE: Self = Self { resists_outliers: false, standardize: false, ..Self::CORRELATION };
     pub const ASSOCIATIONS: Self = Self { is_pairwise: true, ..Self::CORRELATION };
 }

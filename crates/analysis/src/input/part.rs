@@ -150,6 +150,17 @@ impl<'a> Part<'a> {
         }
     }
 
+    /// Orders the rows by their codes, which are given for all that were read. `tell` hears how many have none.
+    pub fn gather(&mut self, codes: &[Option<usize>], tell: impl FnOnce(String)) {
+        let mut order: Vec<usize> =
+            (0..self.rows.len()).filter(|&row| codes[self.rows[row]].is_some()).collect();
+        if order.len() < self.rows.len() {
+            tell(count(self.rows.len() - order.len(), "row"));
+        }
+        order.sort_by_key(|&row| codes[self.rows[row]]);
+        self.take_rows(&order);
+    }
+
     pub fn take_rows(&mut self, taken: &[usize]) {
         self.values = Cow::Owned(select_rows(self.numbers(), taken));
         self.rows = taken.iter().map(|&row| self.rows[row]).collect();
@@ -233,6 +244,7 @@ pub(super) enum Unusable {
     Constant,
     Explained,
     BetweenSubjects,
+    InOneGroup,
 }
 
 pub(super) fn about_dropped<'a>(
@@ -245,6 +257,9 @@ pub(super) fn about_dropped<'a>(
         Unusable::Sparse => ("empty-column", "too few values", "fewer than 3 values"),
         Unusable::Constant => ("constant-column", "constant", "constant"),
         Unusable::BetweenSubjects => ("constant-column", "constant", "constant within each subject"),
+        Unusable::InOneGroup => {
+            ("constant-column", "constant in a group", "constant or missing in one of the groups")
+        }
         Unusable::Explained => {
             ("constant-column", "constant", "constant once the confounds are regressed out")
         }

@@ -1,18 +1,20 @@
-//! The columns of a table that are no variables, but say whose each row is or what to adjust for.
+//! The columns of a table that are no variables, but say whose each row is, its group, or what to adjust for.
 
 use faer::Mat;
 use table_io::Categories;
 
 use super::account::Account;
+use super::factor::{Factor, columns};
 use super::part::Part;
 use super::subjects::{self, Subjects};
 use super::{answers, confounds};
 use crate::context::Context;
-use crate::text::list;
+
 use crate::{Data, Error, InputOptions};
 
 pub(super) struct Roles {
     pub subjects: Option<Subjects>,
+    pub groups: Option<Factor>,
     adjusted_for: Option<Data>,
 }
 
@@ -21,44 +23,29 @@ impl Roles {
     pub fn assign(
         data: &Data,
         args: &InputOptions,
+        by: Option<&str>,
         part: &mut Part<'_>,
         account: &mut Account,
     ) -> Result<Self, Error> {
         let texts: Vec<&Categories> =
             data.categories.iter().filter(|text| !data.names.contains(&text.name)).collect();
-        let all: Vec<String> =
-            data.names.iter().chain(texts.iter().map(|text| &text.name)).cloned().collect();
-        let named = |option: &str, patterns: &[String]| -> Result<Vec<String>, Error> {
-            if patterns.is_empty() {
-                return Ok(Vec::new());
-            }
-            let refuse =
-                |error: table_io::Error| data.refuse(message!("`{}`: {}", option, error.to_string()));
-            let is_named = table_io::matching(patterns, &all).map_err(refuse)?;
-            Ok(all
-                .iter()
-                .zip(is_named)
-                .filter(|&(_, is_named)| is_named)
-                .map(|(name, _)| name.clone())
-                .collect())
-        };
-        let (subject, adjusted) =
-            (named("subject", args.subject.as_slice())?, named("adjust-for", &args.adjust_for)?);
-        if subject.len() > 1 {
-            return Err(data.refuse(message!("`subject` must name one column, not {}", list(&subject, 4))));
-        }
-        let taken = [&subject[..], &adjusted].concat();
+        let (persons, groups) =
+            (Factor::named(data, "subject", args.subject.as_deref())?, Factor::named(data, "by", by)?);
+        let adjusted = columns(data, "adjust-for", &args.adjust_for)?;
+        let taken: Vec<String> =
+            persons.iter().chain(&groups).map(|column| column.name.clone()).chain(adjusted.clone()).collect();
         let open: Vec<&Categories> = texts.into_iter().filter(|text| !taken.contains(&text.name)).collect();
         answers::add(part, &open, &args.answers, account)?;
         part.keep_columns(
             &(0..part.names.len()).filter(|&at| !taken.contains(&part.names[at])).collect::<Vec<_>>(),
         );
         account.dropped.retain(|dropped| !taken.contains(&dropped.name));
-        if subject.is_empty() {
+        if persons.is_none() {
             subjects::point_out(data, &taken, account);
         }
         Ok(Self {
-            subjects: subject.first().map(|name| Subjects::of(data, name)),
+            subjects: persons.map(|persons| Subjects::new(persons, groups.as_ref())),
+            groups,
             adjusted_for: (!adjusted.is_empty()).then(|| data.only(&adjusted)),
         })
     }

@@ -1,11 +1,10 @@
 //! Several rows from each person. Differences between persons would otherwise pass for dependence.
 
-use std::collections::HashMap;
-
 use faer::Mat;
 
 use super::account::Account;
 use super::column::{present, tally};
+use super::factor::Factor;
 use super::part::Part;
 use crate::text::count;
 use crate::{Data, Error};
@@ -30,42 +29,32 @@ const MANY: usize = 8;
 
 /// Whose each row is.
 pub(super) struct Subjects {
-    name: String,
-    /// For each row that was read; `None` where the column has a gap.
+    pub persons: Factor,
+    /// For each row that was read, its person or, with groups, what that person has in its group.
     codes: Vec<Option<usize>>,
+    /// Whether the network is that within persons. With a row or so in each group, they only pair the groups.
+    pub are_removed: bool,
 }
 
 impl Subjects {
-    /// `name` is one of the data's columns.
-    pub fn of(data: &Data, name: &str) -> Self {
-        let text =
-            data.categories.iter().find(|column| column.name == name).map(|column| column.codes.clone());
-        let codes = text.unwrap_or_else(|| {
-            let mut seen = HashMap::new();
-            let column = data
-                .names
-                .iter()
-                .position(|own| own == name)
-                .map_or(&[][..], |at| data.values.col_as_slice(at));
-            let code = |x: &f64| {
-                let next = seen.len();
-                (!x.is_nan()).then(|| *seen.entry((x + 0.0).to_bits()).or_insert(next))
-            };
-            column.iter().map(code).collect()
-        });
-        Self { name: name.to_owned(), codes }
+    pub fn new(persons: Factor, groups: Option<&Factor>) -> Self {
+        let group = |row: usize| groups.map_or(Some(0), |groups| groups.codes[row]);
+        let code = |row: usize| Some(group(row)? * persons.levels.len() + persons.codes[row]?);
+        let codes: Vec<Option<usize>> = (0..persons.codes.len()).map(code).collect();
+        let distinct = codes.iter().flatten().collect::<std::collections::HashSet<_>>().len();
+        let are_removed = groups.is_none() || codes.iter().flatten().count() >= 2 * distinct;
+        Self { persons, codes, are_removed }
     }
 
     /// Puts each person's rows together, in their order, and leaves out those that are no one's.
     pub fn gather(&self, part: &mut Part<'_>, account: &mut Account) {
-        let mut order: Vec<usize> =
-            (0..part.rows.len()).filter(|&row| self.codes[part.rows[row]].is_some()).collect();
-        if order.len() < part.rows.len() {
-            let rows = count(part.rows.len() - order.len(), "row");
-            account.warn("missing-subject", message!("left out {} with no value in '{}'", rows, self.name));
-        }
-        order.sort_by_key(|&row| self.codes[part.rows[row]]);
-        part.take_rows(&order);
+        part.gather(&self.codes, |rows| {
+            account.warn(
+                "missing-subject",
+                message!("left out {} with no value in '{}'", rows, self.persons.name),
+            );
+        });
+        account.set("subject", self.persons.name.as_str());
     }
 
     /// Replaces the gathered rows by their contrasts within persons, of which each person has one fewer.
@@ -80,20 +69,21 @@ impl Subjects {
         if later.len() < 3 {
             return Err(part.refuse(message!(
                 "nearly every row has its own '{}', so nothing varies within a person; drop `subject`",
-                self.name
+                self.persons.name
             )));
         }
+        let gathered = part.rows.clone();
         to_contrasts(part.values.to_mut(), &persons);
         part.take_rows(&later);
         if let Some(confounds) = confounds {
             to_contrasts(confounds, &persons);
             *confounds = linalg_core::internal::select_rows(confounds.as_ref(), &later);
         }
-        account.set("subject", self.name.as_str());
+
         account.steps.push(message!(
             "within the {} of '{}'",
-            count(persons.len() - later.len(), "subject"),
-            self.name
+            count(self.persons.of_rows(&gathered).levels.len(), "subject"),
+            self.persons.name
         ));
         Ok(())
     }

@@ -24,7 +24,10 @@ pub fn facts(document: &Document) -> Vec<Line> {
     let read = [("Data", Some(data(document))), ("Left out", dropped(document))];
     let found = [
         ("Solver", solver(document)),
-        ("Graph", edges.map(|edges| graph(document, edges))),
+        (
+            if document.groups.is_empty() { "Graph" } else { "Common graph" },
+            edges.map(|edges| graph(document, edges)),
+        ),
         ("Strongest", edges.and_then(|edges| strongest(document, edges))),
         ("Communities", communities(document)),
         ("Levels", levels(document)),
@@ -53,7 +56,7 @@ pub fn facts(document: &Document) -> Vec<Line> {
 pub fn weight_name(document: &Document) -> &'static str {
     let edges = document.edges.as_ref();
     let has = |field| edges.is_some_and(|edges| edges.column(field).is_some());
-    if has(EdgeField::Precision) || document.tests.is_some() {
+    if has(EdgeField::Precision) || document.tests.is_some() || !document.groups.is_empty() {
         "partial correlation"
     } else if has(EdgeField::Score) {
         "association"

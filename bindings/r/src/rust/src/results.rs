@@ -12,7 +12,7 @@ use crate::tables::source;
 use crate::values::{field, from_r, list, list_of, matrix, matrix_to_r, optional, strings, texts, to_r};
 use crate::work::{Outcome, work};
 
-const FRAMES: [&str; 4] = ["nodes", "edges", "tests", "enrichment"];
+const FRAMES: [&str; 6] = ["nodes", "edges", "group_edges", "features", "tests", "enrichment"];
 
 /// A result in the pieces that R holds.
 struct Pieces {
@@ -31,6 +31,11 @@ impl Pieces {
         let numbers = kept::numbers(&document).map(|numbers| numbers.to_owned());
         (document.edges, document.tests, document.enrichment) = (None, None, None);
         document.display = Default::default();
+        let groups: Vec<Value> = std::mem::take(&mut document.groups)
+            .into_iter()
+            .map(|group| json!({ "name": group.name, "n": group.n, "diagonal": group.diagonal }))
+            .collect();
+        document.further.extend((!groups.is_empty()).then(|| ("groups".to_owned(), groups.into())));
         let plain = json!({ "summary": summary, "codes": codes, "warnings": warnings, "fields": document });
         Ok(Self { json, plain, frames, numbers })
     }
