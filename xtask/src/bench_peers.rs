@@ -16,6 +16,7 @@ mod cluster;
 mod comggl;
 mod default_fit;
 mod glasso;
+mod groups;
 mod infer;
 mod packages;
 mod reading;
@@ -38,7 +39,7 @@ use crate::workspace;
 
 type Topic = fn(&mut Bench) -> Result<()>;
 
-const TOPICS: [(&str, Topic); 10] = [
+const TOPICS: [(&str, Topic); 11] = [
     ("glasso", glasso::run),
     ("comggl", comggl::run),
     ("reading", reading::run),
@@ -46,6 +47,7 @@ const TOPICS: [(&str, Topic); 10] = [
     ("infer", infer::run),
     ("associations", associations::run),
     ("default-fit", default_fit::run),
+    ("groups", groups::run),
     ("scaling", scaling::run),
     ("python", packages::python),
     ("r", packages::r),

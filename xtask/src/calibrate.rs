@@ -2,6 +2,7 @@
 
 mod defaults;
 mod flaws;
+mod groups;
 mod scenario;
 mod studies;
 

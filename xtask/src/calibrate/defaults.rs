@@ -8,6 +8,7 @@ use linalg_core::internal::{Cholesky, multiply, normal_matrix, stream, to_correl
 use simulate::{ComgglModel, EdgeSigns, LatentGraphModel, LatentShape};
 
 use super::flaws::{Flaw, remember};
+use super::groups;
 use crate::markdown::{self, verdict};
 
 /// A title, the usual number of replicates, and what makes the table from the seeds of one row.
@@ -18,10 +19,13 @@ pub struct Study {
     pub table: fn(Seeds) -> Result<String>,
 }
 
-pub const ALL: [Study; 3] = [
+pub const ALL: [Study; 6] = [
     Study { name: "quiet", title: "Noise", replicates: 100, table: quiet },
     Study { name: "probabilities", title: "Edge probabilities", replicates: 20, table: probabilities },
     Study { name: "series", title: "Serial rows", replicates: 60, table: series },
+    Study { name: "group-errors", title: "Errors of `differ`", replicates: 400, table: groups::errors },
+    Study { name: "group-power", title: "Power of `differ`", replicates: 50, table: groups::power },
+    Study { name: "joint", title: "Edge F1 of the joint fit", replicates: 20, table: groups::joint },
 ];
 
 #[derive(Clone, Copy)]
@@ -32,7 +36,7 @@ pub struct Seeds {
 
 impl Seeds {
     /// The sum of each figure over the replicates of the row at `place`, which has seeds of its own.
-    fn sums<const N: usize>(
+    pub fn sums<const N: usize>(
         self,
         place: usize,
         replicate: impl Fn(u64) -> Result<[f64; N]>,

@@ -12,6 +12,7 @@ mod compare;
 mod demo;
 mod enrich;
 mod fit;
+mod groups;
 mod harness;
 mod infer;
 mod input;

@@ -86,7 +86,9 @@ impl<'a> Descent<'a> {
         let (mut is_careful, mut overshoot, mut amplification) = (false, 0.0_f64, 1.0);
         for sweeps in 1.. {
             let (slack, before) = (self.mean_weight * 0.03 * change, squares);
-            (change, squares) = (0.0, 0.0);
+            // A sweep that moves nothing may still leave a violation as large as its slack.
+            change = slack / self.mean_weight;
+            squares = change * change;
             for (j, column) in self.columns.iter_mut().enumerate() {
                 let (largest, sum) = arch().dispatch(Update {
                     j,

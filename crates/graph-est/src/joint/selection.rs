@@ -23,7 +23,8 @@ const ROUGH_TOLERANCE: f64 = 1e-3;
 ///
 /// The edges are judged by a refit of each group that hardly shrinks them, since a penalised likelihood would
 /// buy less shrinkage with false edges. A pair that any group has costs `log N + 4γ log p`, for N rows in all, and
-/// each further group that has it costs 2.
+/// each further group that has it costs 2. A path ends before a variable has, on average, more than `n / log p`
+/// neighbours, since beyond that the rows no longer tell one graph from another.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct JointSelection {
@@ -107,7 +108,7 @@ impl JointSelection {
         sizes: &[f64],
         counter: &Counter<'_>,
     ) -> Result<(Vec<JointPoint>, Option<(f64, JointGlassoFit)>), Error> {
-        let groups = covariances.len() as f64;
+        let (groups, p) = (covariances.len() as f64, covariances[0].ncols() as f64);
         // What λ₂ must be to hold back a pair as λ does, if all groups have it, or else if just one has.
         let worth = if self.joint.penalty == JointPenalty::Group {
             groups.sqrt()
@@ -128,6 +129,11 @@ impl JointSelection {
                 (share * penalty, self.lambda2.unwrap_or((1.0 - share) * penalty * worth));
             let rough = JointGlasso { lambda, lambda2, tolerance: ROUGH_TOLERANCE, ..self.joint.clone() };
             let fit = rough.solve(covariances, last.as_ref(), &counter.inner())?;
+            let entries: usize = fit.precisions().iter().map(|own| own.off_diagonal().edge_count()).sum();
+            if best.is_some() && 2.0 * entries as f64 * p.ln() > p * sizes.iter().sum::<f64>() {
+                since = PATIENCE;
+                continue;
+            }
             let (score, edges) = self.score(&fit, covariances, sizes, &counter.inner())?;
             if best.as_ref().is_none_or(|(least, _)| score < *least) {
                 (best, since) = (Some((score, fit.clone())), 0);
