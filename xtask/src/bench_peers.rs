@@ -16,6 +16,7 @@ mod cluster;
 mod comggl;
 mod default_fit;
 mod glasso;
+mod groups;
 mod infer;
 mod packages;
 mod questionnaire;
@@ -39,7 +40,7 @@ use crate::workspace;
 
 type Topic = fn(&mut Bench) -> Result<()>;
 
-const TOPICS: [(&str, Topic); 11] = [
+const TOPICS: [(&str, Topic); 12] = [
     ("glasso", glasso::run),
     ("comggl", comggl::run),
     ("reading", reading::run),
@@ -48,6 +49,7 @@ const TOPICS: [(&str, Topic); 11] = [
     ("associations", associations::run),
     ("default-fit", default_fit::run),
     ("questionnaire", questionnaire::run),
+    ("groups", groups::run),
     ("scaling", scaling::run),
     ("python", packages::python),
     ("r", packages::r),

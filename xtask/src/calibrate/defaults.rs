@@ -10,6 +10,7 @@ use linalg_core::internal::{Cholesky, multiply, normal_matrix, stream, to_correl
 use simulate::{ComgglModel, EdgeSigns, LatentGraphModel, LatentShape};
 
 use super::flaws::{Flaw, remember};
+use super::groups;
 use crate::markdown::{self, verdict};
 
 /// A title, the usual number of replicates, and what makes the table from the seeds of one row.
@@ -20,11 +21,14 @@ pub struct Study {
     pub table: fn(Seeds) -> Result<String>,
 }
 
-pub const ALL: [Study; 4] = [
+pub const ALL: [Study; 7] = [
     Study { name: "quiet", title: "Noise", replicates: 100, table: quiet },
     Study { name: "probabilities", title: "Edge probabilities", replicates: 20, table: probabilities },
     Study { name: "series", title: "Serial rows", replicates: 60, table: series },
     Study { name: "ordinal", title: "Skewed five-point items", replicates: 20, table: ordinal },
+    Study { name: "group-errors", title: "Errors of `differ`", replicates: 400, table: groups::errors },
+    Study { name: "group-power", title: "Power of `differ`", replicates: 50, table: groups::power },
+    Study { name: "joint", title: "Edge F1 of the joint fit", replicates: 20, table: groups::joint },
 ];
 
 #[derive(Clone, Copy)]
@@ -35,7 +39,7 @@ pub struct Seeds {
 
 impl Seeds {
     /// The sum of each figure over the replicates of the row at `place`, which has seeds of its own.
-    fn sums<const N: usize>(
+    pub fn sums<const N: usize>(
         self,
         place: usize,
         replicate: impl Fn(u64) -> Result<[f64; N]>,
