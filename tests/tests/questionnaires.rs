@@ -58,7 +58,7 @@ fn empty_cells_and_answers_in_perfect_order_give_a_definite_matrix() {
         _ => (row % 4) as f64,
     });
     let found = polychoric(&answers).dependence().unwrap();
-    let matrix = found.matrix();
-    assert!(matrix.llt(faer::Side::Lower).is_ok());
+    assert!(found.repaired_eigenvalue().is_some() && found.matrix().llt(faer::Side::Lower).is_ok());
+    let matrix = polychoric(&answers.subcols(0, 3).to_owned()).dependence().unwrap().into_matrix();
     assert!(matrix[(0, 1)] > 0.9 && matrix[(0, 2)] < -0.9, "{matrix:?}");
 }

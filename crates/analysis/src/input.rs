@@ -55,8 +55,8 @@ pub(crate) struct Input<'a> {
     preparation: Preparation,
     /// Empty unless the correlations are polychoric.
     is_ordinal: Vec<bool>,
-    /// For a bootstrap resample: the row that each of its rows is a copy of, and what the original fit kept for it.
-    origins: Option<(Vec<usize>, &'a Value)>,
+    /// For a resample or subsample: which of its rows are copies of one, and what the original fit kept for it.
+    origins: Option<(Vec<usize>, Option<&'a Value>)>,
     groups: Option<RowGroups>,
     /// Unknown for a matrix without `--n`.
     n: Option<f64>,
@@ -180,14 +180,15 @@ impl<'a> Input<'a> {
         };
         let whole = self.sample().ok_or_else(|| Error::input("a matrix has no rows"))?;
         let dependence = whole.dependence_of_rows(&rows).named(&self.names)?;
-        (input.n, input.origins) = (Some(dependence.n()), original.map(|kept| (rows, kept)));
+        let origins = if original.is_some() { rows } else { (0..rows.len()).collect() };
+        (input.n, input.origins) = (Some(dependence.n()), Some((origins, original)));
         input.dependence = Ok(dependence).into();
         Ok(input)
     }
 
     /// For a bootstrap resample, what the estimator kept of the original fit.
     pub fn original(&self) -> Option<&Value> {
-        self.origins.as_ref().map(|(_, kept)| *kept)
+        self.origins.as_ref().and_then(|(_, kept)| *kept)
     }
 
     /// The diagonal of the prepared matrix, without making that.

@@ -108,9 +108,14 @@ fn the_bootstrap_survives_a_constant_column_and_ignores_the_thread_count() {
     let result = on("1");
     assert_eq!(result["stability"]["resamples"], 40);
     assert_eq!(items(&result["stability"]["communities"]).len(), 15);
-    let frequencies = items(&result["edges"]).iter().map(|edge| edge["frequency"].as_f64().unwrap());
-    assert!(frequencies.clone().any(|share| share > 0.95) && frequencies.clone().any(|share| share < 0.7));
     assert_eq!(result, on("3"));
+    // Above, a resample that is tuned afresh may choose the empty graph. At one penalty the strong edges always stay.
+    let fixed = glasso(
+        &data("hard/rare-ordinal.csv"),
+        &["--bootstrap", "40", "--lambda", &result["settings"]["lambda"].to_string()],
+    );
+    let frequencies = items(&fixed["edges"]).iter().map(|edge| edge["frequency"].as_f64().unwrap());
+    assert!(frequencies.clone().any(|share| share > 0.95) && frequencies.clone().any(|share| share < 0.7));
 }
 
 #[test]

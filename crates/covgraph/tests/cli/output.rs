@@ -61,7 +61,8 @@ fn centralities_follow_from_the_written_matrix() {
     let dir = Scratch::new();
     let communities = indices(&dir.json(fit(&["--out", "out"]))["communities"]);
     let (nodes, matrix) = (dir.csv("out/nodes.csv"), dir.csv("out/matrix.csv"));
-    assert_eq!(nodes[0], ["node", "community", "degree", "strength", "participation", "x", "y"]);
+    assert_eq!(nodes[0][..7], ["node", "community", "degree", "strength", "participation", "x", "y"]);
+    assert_eq!(nodes[0][7..10], ["expected_influence", "closeness", "betweenness"]);
     for (node, row) in nodes[1..].iter().zip(&matrix[1..]) {
         let sizes: Vec<f64> = row[1..].iter().map(|cell| number(cell).abs()).collect();
         let strength: f64 = sizes.iter().sum();

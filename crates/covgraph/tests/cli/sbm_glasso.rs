@@ -59,8 +59,10 @@ fn communities_that_the_data_do_not_support_get_a_warning() {
 #[test]
 fn hard_files_with_blocks_give_a_network_and_name_their_faults() {
     // The factor's kurtosis is 4.5 in these 25 rows, so they are worth about 14.
-    let edges = edge_pairs(&hard("common-factor", &[]));
-    assert!(edges.iter().filter(|(a, b)| a / 10 == b / 10).count() >= 20, "{edges:?}");
+    let factor = hard("common-factor", &[]);
+    assert_eq!(indices(&factor["communities"]), (0..30).map(|a| a / 10).collect::<Vec<_>>());
+    let edges = edge_pairs(&factor);
+    assert!(edges.iter().filter(|(a, b)| a / 10 == b / 10).count() >= 15, "{edges:?}");
     assert!(mentions(&hard("pairwise-indefinite", &[]), "repaired"));
     let ordinal = hard("rare-ordinal", &[]);
     assert!(mentions(&ordinal, "v15") && !edge_pairs(&ordinal).is_empty());

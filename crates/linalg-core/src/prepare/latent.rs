@@ -68,6 +68,9 @@ impl Latent {
             (None, Some(margin)) => {
                 polyserial::correlation(margin, self.scores.col_as_slice(a), matrix[(a, b)])
             }
+            (None, None) if shared.is_some() && self.margins.iter().any(Option::is_some) => {
+                with_own_margins(self.scores.col_as_slice(a), self.scores.col_as_slice(b), matrix[(a, b)])
+            }
             (None, None) => matrix[(a, b)],
         };
         let below: Vec<Vec<f64>> =
@@ -103,6 +106,27 @@ impl Latent {
             }
         });
     }
+}
+
+/// The two-step estimate for two standardised columns with gaps: like thresholds, their means and variances are
+/// those of all their values. Without gaps it is Pearson's correlation.
+fn with_own_margins(first: &[f64], second: &[f64], pearson: f64) -> f64 {
+    if pearson.is_nan() || pearson.abs() >= LARGEST {
+        return pearson;
+    }
+    let (mut rows, mut squares, mut products) = (0.0, 0.0, 0.0);
+    for (x, y) in first.iter().zip(second).filter(|(x, y)| !x.is_nan() && !y.is_nan()) {
+        (rows, squares, products) = (rows + 1.0, squares + x * x + y * y, products + x * y);
+    }
+    most_likely(pearson, |angle| {
+        let (tangent, secant) = (angle.tan(), angle.cos().recip());
+        let (square, steep) = (secant * secant, tangent * tangent);
+        [
+            (rows - squares * square) * tangent + products * secant * (square + steep),
+            (rows - squares * (square + 2.0 * steep)) * square
+                + products * secant * tangent * (5.0 * square + steep),
+        ]
+    })
 }
 
 /// The share of a hidden variable's variance that confounds leave. Chance could make it negative for an ordinal one.

@@ -2,8 +2,9 @@
 
 use faer::{Mat, MatRef};
 
-use super::column::{map_columns, values_by_row};
+use super::column::{map_columns, slices, values_by_row};
 use crate::product::{gram, mirror_lower, multiply};
+use crate::simd::arch;
 
 /// Two shared rows always correlate perfectly.
 pub(super) const FEWEST_SHARED_ROWS: f64 = 3.0;
@@ -19,7 +20,25 @@ pub(super) fn mapped(table: MatRef<'_, f64>, f: impl Fn(f64) -> f64) -> Mat<f64>
 
 /// How many rows each pair shares.
 pub(super) fn shared_rows(table: MatRef<'_, f64>) -> Mat<f64> {
-    gram(mapped(table, |_| 1.0).as_ref(), 1.0)
+    let word = |values: &[f64]| values.iter().fold(0_u64, |word, x| word << 1 | u64::from(!x.is_nan()));
+    let present: Vec<Vec<u64>> = slices(table).map(|column| column.chunks(64).map(word).collect()).collect();
+    let mut counts = Mat::zeros(table.ncols(), table.ncols());
+    map_columns(&mut counts, |b, column| {
+        arch().dispatch(
+            #[inline(always)]
+            || {
+                for (count, other) in column.iter_mut().zip(&present).skip(b) {
+                    *count = present[b]
+                        .iter()
+                        .zip(other)
+                        .map(|(x, y)| u64::from((x & y).count_ones()))
+                        .sum::<u64>() as f64;
+                }
+            },
+        );
+    });
+    mirror_lower(counts.as_mut());
+    counts
 }
 
 /// Pearson's correlation with each pair's own means and variances; NaN where a column is constant on the

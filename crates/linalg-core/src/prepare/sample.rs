@@ -121,6 +121,10 @@ impl<'a> Sample<'a> {
     /// The covariance or correlation of all rows. A constant variable is an error.
     pub fn dependence(&self) -> Result<Dependence, Error> {
         let rows = self.all_rows()?;
+        // A resample may have missed a variable's rare values.
+        if self.origins.is_some() {
+            return self.dependence_of_rows(&rows);
+        }
         self.dependence_of(self.prepare(&rows)?.varying()?, &rows)
     }
 

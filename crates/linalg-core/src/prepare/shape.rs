@@ -41,9 +41,15 @@ fn departure(values: &[f64]) -> f64 {
     if n < 4.0 { 0.0 } else { (skewness.abs() / of_skewness.sqrt()).max(excess / of_kurtosis.sqrt()) }
 }
 
-/// The mean of `x_a² x_b²` over its Gaussian value, if that is clearly above 1. It is large when some rows are far
-/// out in many variables at once, which taking ranks does not undo.
-pub(super) fn shared_tails(table: &Mat<f64>) -> Option<f64> {
+/// What the mean pair of variables is like.
+pub(super) struct MeanPair {
+    /// The mean of `x_a² x_b²` over its Gaussian value, if that is clearly above 1. It is large when some rows are
+    /// far out in many variables at once, which taking ranks does not undo.
+    pub shared_tails: Option<f64>,
+    pub squared_correlation: f64,
+}
+
+pub(super) fn mean_pair(table: &Mat<f64>) -> MeanPair {
     let chosen: Vec<usize> = (0..table.ncols()).step_by(table.ncols().div_ceil(ENOUGH)).collect();
     let some = select_columns(table.as_ref(), &chosen);
     let powers: [fn(f64) -> f64; 3] = [|_| 1.0, |x| x, |x| x * x];
@@ -58,5 +64,7 @@ pub(super) fn shared_tails(table: &Mat<f64>) -> Option<f64> {
     }
     // The pairs' errors average out only as far as the variables are unrelated.
     let variance = 4.0 / rows + explained / rows / table.nrows() as f64;
-    Some(found / (rows + 2.0 * explained)).filter(|ratio| *ratio > 1.0 + CLEAR * variance.sqrt())
+    let shared_tails =
+        Some(found / (rows + 2.0 * explained)).filter(|ratio| *ratio > 1.0 + CLEAR * variance.sqrt());
+    MeanPair { shared_tails, squared_correlation: explained / rows.max(1.0) }
 }

@@ -122,7 +122,7 @@ impl Observed {
     }
 
     fn worth_of(&self, table: &Mat<f64>, spreads: Vec<f64>) -> Worth {
-        let shared_tails = shape::shared_tails(table);
+        let shape::MeanPair { shared_tails, squared_correlation } = shape::mean_pair(table);
         // The spread of an ordinal variable already allows for its rare answers.
         let is_open = |a: usize| table.ncols() != self.table.ncols() || self.noise(a) <= 0.0;
         let has_usual_tails = shared_tails.is_none() && shape::has_gaussian_margins(table, is_open);
@@ -142,6 +142,7 @@ impl Observed {
             memories: self.is_serial.then(|| serial::memories(table.clone())),
             spreads,
             shared_tails,
+            mean_squared_correlation: squared_correlation,
         }
     }
 
@@ -175,6 +176,7 @@ pub struct Worth {
     memories: Option<Mat<f64>>,
     spreads: Vec<f64>,
     shared_tails: Option<f64>,
+    mean_squared_correlation: f64,
 }
 
 impl Worth {
@@ -230,8 +232,9 @@ impl Worth {
         inflations
     }
 
-    /// The mean of `x_a² x_b²`, less the `2r²` that Gaussian rows add. It is at least 1, or a pair of rare values that never
-    /// meet would seem to be known exactly.
+    /// The mean of `x_a² x_b²` over its Gaussian value, `1 + 2r²`. A few extreme rows raise both by chance, so what
+    /// `r²` has beyond that of the mean pair is subtracted, and does not divide. The result is at least 1, or a pair
+    /// of rare values that never meet would seem to be known exactly.
     fn tails(&self, squares: &Mat<f64>, chosen: &[usize], correlations: MatRef<'_, f64>) -> Mat<f64> {
         let mut ratios = products(squares, squares, chosen);
         let on_shared_rows = self.present.as_ref().map(|present| {
@@ -242,8 +245,10 @@ impl Worth {
                 let [rows, own, other] =
                     on_shared_rows.as_ref().map_or([self.rows; 3], |sums| sums.each_ref().map(|x| x[(a, j)]));
                 let mean = *ratio * (rows + 2.0) / (own * other);
+                let square = correlations[(a, j)].powi(2);
+                let common = square.min(self.mean_squared_correlation);
                 // `max` also replaces the NaN of a pair that has nothing in common.
-                *ratio = (mean - 2.0 * correlations[(a, j)].powi(2)).max(1.0);
+                *ratio = ((mean - 2.0 * (square - common)) / (1.0 + 2.0 * common)).max(1.0);
             }
         });
         ratios
