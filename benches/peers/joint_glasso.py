@@ -34,7 +34,7 @@ def by_nilearn(level: int) -> NDArray[np.float64]:
     from nilearn.connectome import GroupSparseCovariance
 
     model = GroupSparseCovariance(request["lambda2"], tol=1e-12, max_iter=2 * 2**level).fit(tables)
-    return np.moveaxis(model.precisions_, -1, 0)
+    return np.moveaxis(np.asarray(model.precisions_), -1, 0)
 
 
 warnings.simplefilter("ignore")

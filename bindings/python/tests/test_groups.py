@@ -2,10 +2,11 @@ import json
 import subprocess
 import sys
 
-import covgraph
 import numpy as np
 import pandas as pd
 import pytest
+
+import covgraph
 from covgraph.sklearn import GroupSparseCovariance
 
 

@@ -10,11 +10,15 @@ as_numbers <- function(values) matrix(as.double(values), nrow(values), ncol(valu
 
 # One table, or one for each subject: in a list, which may name them, or as several paths.
 of_tables <- function(name, slot, tables) {
-  are_paths <- is.character(tables) && is.null(dim(tables)) && name != "design"
-  if (are_paths && name == "confounds" && length(tables) > 1) are_paths <- all(file.exists(tables))
-  if (length(tables) == 0 || !(are_paths || (is.list(tables) && is.null(dim(tables))))) tables <- list(tables)
+  if (length(tables) == 0 || !are_several(name, tables)) tables <- list(tables)
   slots <- if (is.null(names(tables))) rep(slot, length(tables)) else paste0(slot, "/", texts(names(tables)))
   stats::setNames(lapply(unname(tables), of_table, name = name), slots)
+}
+
+# Confounds may also be one column of text.
+are_several <- function(name, tables) {
+  are_paths <- is.character(tables) && (name == "data" || all(file.exists(tables)))
+  is.null(dim(tables)) && (is.list(tables) || are_paths)
 }
 
 # Observations, a matrix or confounds.

@@ -1,7 +1,4 @@
-subjects <- function() {
-  x <- as.data.frame(blocks(1200))
-  split(x, sprintf("sub-%02d", rep(1:12, each = 100)))
-}
+subjects <- split(as.data.frame(blocks(1200)), sprintf("sub-%02d", rep(1:12, each = 100)))
 
 test_that("cg_differ gives the command's result", {
   x <- data.frame(blocks(300), arm = c("a", "b", "b"))
@@ -12,18 +9,18 @@ test_that("cg_differ gives the command's result", {
 })
 
 test_that("subjects come as a list or as paths, and each has its matrix", {
-  tables <- subjects()
-  result <- cg_fit(tables, lambda = 0.2, lambda2 = 0, seed = 1, quiet = TRUE)
-  alone <- cg_fit(tables[["sub-03"]], lambda = 0.2, quiet = TRUE)
-  expect_equal(as.matrix(result, "precision", group = "sub-03"), as.matrix(alone, "precision"), tolerance = 1e-4)
-  expect_identical(result$features$subject, names(tables))
-  from_files <- cg_fit(unname(sapply(tables, saved)), lambda = 0.2, lambda2 = 0, seed = 1, quiet = TRUE)
+  result <- cg_fit(subjects, lambda = 0.2, lambda2 = 0, seed = 1, quiet = TRUE)
+  alone <- cg_fit(subjects[["sub-03"]], lambda = 0.2, quiet = TRUE)
+  own <- as.matrix(result, "precision", group = "sub-03")
+  expect_equal(own, as.matrix(alone, "precision"), tolerance = 1e-4)
+  expect_identical(result$features$subject, names(subjects))
+  from_files <- cg_fit(unname(sapply(subjects, saved)), lambda = 0.2, lambda2 = 0, seed = 1, quiet = TRUE)
   expect_identical(from_files$edges, result$edges)
-  expect_error(cg_cluster(tables), "one table")
+  expect_error(cg_cluster(subjects), "one table")
 })
 
 test_that("a design is joined by the subjects' names", {
-  design <- data.frame(id = names(subjects()), state = rep(c("ill", "well"), c(5, 7)))[12:1, ]
-  result <- cg_differ(subjects(), design = design, by = "state", permutations = 99, quiet = TRUE)
+  design <- data.frame(id = names(subjects), state = rep(c("ill", "well"), c(5, 7)))[12:1, ]
+  result <- cg_differ(subjects, design = design, by = "state", permutations = 99, quiet = TRUE)
   expect_equal(sapply(result$groups, `[[`, "n"), c(5, 7))
 })
