@@ -5,6 +5,9 @@ asked <- request()
 answers <- as.data.frame(read_matrix(asked$table))
 answers[is.na(answers)] <- NA
 ordinal <- names(Filter(function(x) length(unique(stats::na.omit(x))) <= 7, answers))
+# On columns of large variance lavaan's search can stop short of the optimum.
+continuous <- setdiff(names(answers), ordinal)
+answers[continuous] <- lapply(answers[continuous], function(x) as.vector(scale(x)))
 invisible(loadNamespace("qgraph"))
 set.seed(1)
 
