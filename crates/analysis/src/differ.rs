@@ -153,7 +153,7 @@ fn compare<'a>(
 ) -> Result<(Box<dyn Comparison + 'a>, Moments), Error> {
     match &study.units {
         Units::Rows(whole) => {
-            let mut comparison = rows::comparison(whole, shrinkage, document)?;
+            let mut comparison = rows::comparison(whole, &study.members, shrinkage, document)?;
             match known {
                 Some(moments) => comparison.moments.clone_from(moments),
                 None => {

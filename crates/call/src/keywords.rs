@@ -44,6 +44,7 @@ impl Setting for Bytes {
 #[derive(Clone)]
 pub struct Call {
     command: &'static Command,
+    option_names: Vec<String>,
     keywords: Map<String, Value>,
     /// Each table's slot, and the name of its subject if it was given one.
     sources: Vec<(&'static str, Option<String>, Source)>,
@@ -58,7 +59,8 @@ impl Call {
             let message = format!("there is no {name}; choose from{}", kin.collect::<Vec<_>>().join(","));
             return Err(Error::new(ErrorKind::InvalidOption, message));
         };
-        Ok(Self { command, keywords: Map::new(), sources: Vec::new() })
+        let option_names = command.options().into_iter().map(|option| option.name).collect();
+        Ok(Self { command, option_names, keywords: Map::new(), sources: Vec::new() })
     }
 
     /// Its command.
@@ -68,7 +70,7 @@ impl Call {
 
     /// Gives an option, such as `missing-by`. Null leaves it at its default.
     pub fn set(&mut self, name: &str, value: Value) -> Result<(), Error> {
-        if self.command.options().iter().all(|option| option.name != name) {
+        if self.option_names.iter().all(|known| known != name) {
             return Err(self.unknown(name));
         }
         if !value.is_null() {

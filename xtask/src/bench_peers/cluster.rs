@@ -38,7 +38,7 @@ fn cod_beside_scipy(bench: &mut Bench) -> Result<()> {
     let (ours, _) = time(1, || Cod::for_sample_size(n as f64, p).fit(r.as_ref()))?;
     let request = json!({ "matrix": bench.matrix_file("correlation", r.as_ref())? });
     let peer = bench.run(Program::python("SciPy's pdist", "cluster_pdist.py", request).time_limit(60))?;
-    bench.add(Row::speedup(format!("COD at one threshold, p = {p}"), ours, &peer.timing()).at_least(5.0));
+    bench.add(Row::speedup(format!("COD at one threshold, p = {p}"), ours, &peer.timing()).at_least(6.0));
     Ok(())
 }
 

@@ -1,6 +1,7 @@
-//! The `glasso` topic: one fit beside six peers, two threads, memory, and the kernels' share of the peak.
+//! The `glasso` topic: one fit beside six peers, paths, two threads, memory, and the kernels' share of the peak.
 
 mod data;
+mod paths;
 mod peers;
 
 use anyhow::{Result, ensure};
@@ -19,6 +20,7 @@ const RESIDUAL: f64 = 1e-4;
 
 pub fn run(bench: &mut Bench) -> Result<()> {
     peers::compare(bench)?;
+    paths::compare(bench)?;
     two_threads(bench)?;
     memory(bench)?;
     kernels(bench)

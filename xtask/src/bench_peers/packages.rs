@@ -17,7 +17,7 @@ pub fn python(bench: &mut Bench) -> Result<()> {
     pip.args(["install", "--quiet", "--force-reinstall", "--no-deps"]);
     output_of(pip.arg(workspace::root().join("bindings/python")))?;
 
-    let sizes = [(25, 15.0), (100, 30.0), (300, 30.0)];
+    let sizes = [(25, 15.0), (100, 75.0), (300, 30.0)];
     for &(p, target) in &sizes[..if bench.is_quick() { 1 } else { 3 }] {
         let stocks = bench.data_set("stocks")?;
         let tables = [("stocks", stocks.get(.., ..p).to_owned()), ("a planted graph", planted(p)?)];

@@ -60,6 +60,11 @@ impl Program {
         Self::script(name, "Rscript".into(), script, request)
     }
 
+    /// A script for another R.
+    pub fn r_at(rscript: PathBuf, name: &str, script: &str, request: Value) -> Self {
+        Self::script(name, rscript, script, request)
+    }
+
     /// The `covgraph` command with these arguments alone. Its reply is its output, if that is JSON.
     pub fn covgraph(arguments: &[&dyn AsRef<OsStr>]) -> Self {
         Self::new("covgraph", Call::Covgraph(arguments.iter().map(|each| each.as_ref().to_owned()).collect()))

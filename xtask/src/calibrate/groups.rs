@@ -98,7 +98,7 @@ fn series(rows: usize, rng: &mut ChaCha8Rng) -> Result<Mat<f64>> {
     Ok(values)
 }
 
-const NULLS: [(&str, Null); 8] = [
+const NULLS: [(&str, Null); 9] = [
     ("Groups of 250 and 750", |rng| groups_of(&[250, 750], rng, |_, _, _| ())),
     ("The same, with other means and variances", |rng| {
         groups_of(&[250, 750], rng, |group, values, _| {
@@ -108,6 +108,13 @@ const NULLS: [(&str, Null); 8] = [
     ("The same, as five-point items with other means", |rng| {
         let answer = |x: f64| [-0.3, 0.4, 1.0, 1.6].iter().filter(|&&threshold| x > threshold).count() as f64;
         groups_of(&[250, 750], rng, |group, values, _| each(values, |x| answer(x + 0.5 * group as f64)))
+    }),
+    ("The same, with rows from t₅ in the small group", |rng| {
+        groups_of(&[250, 750], rng, |group, values, rng| {
+            if group == 0 {
+                Flaw::HeavyTails(5).apply(values, rng)
+            }
+        })
     }),
     ("Three groups of 150, 300 and 450", |rng| groups_of(&[150, 300, 450], rng, |_, _, _| ())),
     ("300 persons twice, correlated at 0.7", |rng| {

@@ -7,17 +7,19 @@ use inference::internal::{Layout, RowComparison, Shrinkage, Table};
 use linalg_core::{CorrelationKind, EffectiveN, Sample};
 
 use crate::error::Named;
+use crate::input::study::Member;
 use crate::input::{Input, RowGroups};
 use crate::text::count;
 use crate::{Document, Error};
 
 /// A stretch of a series is worth this many independent rows, so that its ends hardly matter.
-const STRETCH: f64 = 10.0;
+const STRETCH: f64 = 20.0;
 /// The fewest stretches in a group.
 const STRETCHES: usize = 8;
 
 pub(super) fn comparison<'a>(
     whole: &'a Input<'_>,
+    members: &[Member<'_>],
     shrinkage: &'a Shrinkage,
     document: &mut Document,
 ) -> Result<RowComparison<'a>, Error> {
@@ -44,7 +46,16 @@ pub(super) fn comparison<'a>(
     };
     document.say("Shuffled", unit);
     super::account::about_few_units(&layout.groups, document);
-    Ok(RowComparison::new(table, layout, shrinkage))
+    let noise = |input: &Input<'_>, rows: usize| {
+        let observed = input.dependence()?.observed().ok_or_else(|| Error::input("a matrix has no rows"))?;
+        Ok::<_, Error>(shrinkage.noise(observed, rows))
+    };
+    let mixed = matches!(table, Table::Sample(_)).then(|| noise(whole, sample.rows())).transpose()?;
+    let own =
+        members.iter().map(|member| noise(&member.input, member.size)).collect::<Result<Vec<_>, _>>()?;
+    let mut comparison = RowComparison::new(table, layout, shrinkage);
+    comparison.allow_for_noise(&own, mixed);
+    Ok(comparison)
 }
 
 /// Standardised within each group, so that its means and variances do not count.

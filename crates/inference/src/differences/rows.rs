@@ -1,7 +1,8 @@
 //! Groups of the rows of one table.
 //!
 //! The mean and the variance of every feature are measured on permutations. That allows at once for unequal groups,
-//! for the tails, the ties and the kind of correlation, for pairs and for series.
+//! for the tails, the ties and the kind of correlation, for pairs and for series. A shuffled group has the noise of
+//! all groups mixed, so the real groups' statistics are corrected by what their own rows say of their noise.
 
 use faer::{Mat, MatRef};
 use linalg_core::internal::{ChaCha8Rng, Counter, gram, permutation, stream};
@@ -15,6 +16,8 @@ use super::{Comparison, Differences};
 /// The permutations that measure the moments, in batches whose sums do not depend on the number of threads.
 const BATCHES: u64 = 20;
 const BATCH: u64 = 20;
+/// The measured variance is at most this much too small, as a rule: two standard errors of so many permutations.
+const DOUBT: f64 = 0.14;
 /// Their random streams start here, clear of those for the overall tests.
 const FIRST_STREAM: u64 = 1 << 32;
 
@@ -107,6 +110,8 @@ pub struct RowComparison<'a> {
     shrinkage: &'a Shrinkage,
     /// Each group's number of rows.
     sizes: Vec<f64>,
+    /// By how much the groups' own noise makes each feature's scatter larger than permutations do.
+    unevenness: Vec<f64>,
     /// These must be measured, or given, before any test.
     pub moments: Moments,
 }
@@ -115,7 +120,38 @@ impl<'a> RowComparison<'a> {
     /// Without its moments.
     pub fn new(table: Table<'a>, layout: Layout, shrinkage: &'a Shrinkage) -> Self {
         let sizes = layout.rows(None).iter().map(|rows| rows.len() as f64).collect();
-        Self { table, layout, shrinkage, sizes, moments: Moments::default() }
+        Self { table, layout, shrinkage, sizes, unevenness: Vec::new(), moments: Moments::default() }
+    }
+
+    /// Takes each group's [`Shrinkage::noise`], and that of the `whole` table if its rows are prepared afresh.
+    pub fn allow_for_noise(&mut self, groups: &[Vec<f64>], whole: Option<Vec<f64>>) {
+        let (rows, between) = (self.sizes.iter().sum::<f64>(), self.sizes.len() as f64 - 1.0);
+        let of_pair = |at: usize| {
+            let each = || groups.iter().zip(&self.sizes).map(|(own, size)| (own[at], size / rows));
+            let mixed = whole
+                .as_ref()
+                .map_or_else(|| each().map(|(noise, share)| noise * share).sum(), |own| own[at]);
+            each().map(|(noise, share)| noise * (1.0 - share)).sum::<f64>() / between / mixed
+        };
+        self.unevenness = (0..groups[0].len()).map(of_pair).collect();
+        let edges = self.shrinkage.edges();
+        let of_strength =
+            (1.0 + edges.iter().map(|&at| self.unevenness[at]).sum::<f64>()) / (edges.len() + 1) as f64;
+        self.unevenness.push(of_strength);
+    }
+
+    /// The degrees of freedom between the groups, and within them.
+    fn freedom(&self) -> [f64; 2] {
+        let between = self.sizes.len() - 1;
+        let within = (self.layout.groups.len() - self.layout.strata.len()).saturating_sub(between).max(1);
+        [between as f64, within as f64]
+    }
+
+    /// The variance under permutation holds the groups' difference too. This is the share that is left without it.
+    fn within(&self, ratio: f64) -> f64 {
+        let [between, within] = self.freedom();
+        let explained = (ratio * between / (between + within)).min(1.0);
+        (1.0 - (1.0 - DOUBT) * explained) * (within + between) / (within + DOUBT * between)
     }
 
     /// Measures the moments.
@@ -189,15 +225,21 @@ impl<'a> RowComparison<'a> {
 
 impl Comparison for RowComparison<'_> {
     fn observe(&self) -> Result<Differences, Error> {
-        let ((estimates, ratios), mut sizes) = (self.contrast(None)?, self.sizes.clone());
+        let ((estimates, mut ratios), mut sizes) = (self.contrast(None)?, self.sizes.clone());
         sizes.sort_by(f64::total_cmp);
-        let errors = self.moments.variances.iter().map(|x| (x / sizes[0] + x / sizes[1]).sqrt()).collect();
-        let freedom = ((BATCHES * BATCH - 1) as usize * (sizes.len() - 1)) as f64;
+        let mut errors = Vec::new();
+        for (at, (ratio, variance)) in ratios.iter_mut().zip(&self.moments.variances).enumerate() {
+            let factor = self.within(*ratio) * self.unevenness.get(at).unwrap_or(&1.0);
+            *ratio /= factor;
+            errors.push((factor * variance * (sizes[0].recip() + sizes[1].recip())).sqrt());
+        }
+        let [between, within] = self.freedom();
+        let freedom = (within.recip() + ((BATCHES * BATCH - 1) as f64 * between).recip()).recip();
         Ok(Differences { estimates, ratios, errors, freedom })
     }
 
     fn permute(&self, rng: &mut ChaCha8Rng) -> Result<Vec<f64>, Error> {
-        Ok(self.contrast(Some(rng))?.1)
+        Ok(self.contrast(Some(rng))?.1.into_iter().map(|ratio| ratio / self.within(ratio)).collect())
     }
 }
 

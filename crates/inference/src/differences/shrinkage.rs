@@ -6,14 +6,15 @@
 
 use faer::{Mat, MatRef};
 use graph_est::Glasso;
-use linalg_core::internal::{Cholesky, invert_in_place};
-use linalg_core::{Error, Observer};
+use linalg_core::internal::{Cholesky, Observed, invert_in_place};
+use linalg_core::{Error, Observer, Precision};
 
 use crate::edge_tests::problem::raise_eigenvalues;
 
 /// What all groups are moved towards.
 pub struct Shrinkage {
     target: Mat<f64>,
+    common: Precision,
     /// The target's partial correlations.
     base: Vec<f64>,
     share: f64,
@@ -37,6 +38,7 @@ impl Shrinkage {
         Ok(Self {
             base: partial_correlations(&precision),
             target,
+            common: common.precision().clone(),
             share: p / (p + smallest),
             faint: noise(smallest),
         })
@@ -47,7 +49,14 @@ impl Shrinkage {
         (0..self.base.len()).filter(|&at| self.base[at] != 0.0).collect()
     }
 
-    /// A group's features: its partial correlations, and then their strength.
+    /// The variance of one row's worth of each pair, as the tails, ties, gaps and memory of these `rows` make it.
+    pub fn noise(&self, observed: &Observed, rows: usize) -> Vec<f64> {
+        let sizes = observed.partial_sizes(self.target.as_ref(), &self.common);
+        let later = |a: usize| sizes.col_as_slice(a)[a + 1..].iter().map(|size| rows as f64 / size.max(1.0));
+        (0..sizes.ncols()).flat_map(later).collect()
+    }
+
+    /// A group's features: its partial correlations, and then the strength of those that the common fit has.
     pub fn features(&self, correlation: Mat<f64>) -> Result<Vec<f64>, Error> {
         let p = correlation.ncols();
         let moved = |own: &Mat<f64>| {
@@ -65,7 +74,8 @@ impl Shrinkage {
             .iter_mut()
             .zip(&self.base)
             .for_each(|(x, base)| *x = base + (*x - base) / (1.0 - self.share));
-        features.push(features.iter().map(|x| (x.abs() - self.faint).max(0.0)).sum());
+        let common = features.iter().zip(&self.base).filter(|(_, base)| **base != 0.0);
+        features.push(common.map(|(x, _)| (x.abs() - self.faint).max(0.0)).sum());
         Ok(features)
     }
 }

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use faer::Mat;
+use linalg_core::Sample;
 use linalg_core::internal::{Cholesky, normal_matrix, permutation, solve_lower_transposed, stream};
 use rand::RngExt;
 
@@ -14,6 +15,20 @@ pub const ROWS: usize = 500;
 pub fn real(bench: &Bench, name: &str) -> Result<Mat<f64>> {
     let table = bench.data_set(name)?;
     Ok(if bench.is_quick() { table.subcols(0, 60).to_owned() } else { table })
+}
+
+/// Below this many variables a fit is mostly overhead, and has a lower target.
+pub const SMALL: usize = 100;
+
+/// The sets with known groups, which are mostly questionnaires.
+pub fn questionnaires(bench: &Bench) -> &'static [&'static str] {
+    let all = &["rse", "sd3", "neo-facets", "ecr", "dass", "big5", "bfi2", "msscq", "swiss", "pbmc"];
+    if bench.is_quick() { &all[..1] } else { all }
+}
+
+/// Pearson's correlations of one of those, pair by pair.
+pub fn labelled(bench: &Bench, name: &str) -> Result<Mat<f64>> {
+    Ok(Sample::new(bench.data_set(&format!("known-groups/{name}"))?.as_ref()).dependence()?.into_matrix())
 }
 
 /// A penalty of the usual order, at which the simulated graphs come out with some false edges.
