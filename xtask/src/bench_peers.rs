@@ -19,6 +19,7 @@ mod glasso;
 mod groups;
 mod infer;
 mod packages;
+mod questionnaire;
 mod reading;
 mod scaling;
 
@@ -39,7 +40,7 @@ use crate::workspace;
 
 type Topic = fn(&mut Bench) -> Result<()>;
 
-const TOPICS: [(&str, Topic); 11] = [
+const TOPICS: [(&str, Topic); 12] = [
     ("glasso", glasso::run),
     ("comggl", comggl::run),
     ("reading", reading::run),
@@ -47,6 +48,7 @@ const TOPICS: [(&str, Topic); 11] = [
     ("infer", infer::run),
     ("associations", associations::run),
     ("default-fit", default_fit::run),
+    ("questionnaire", questionnaire::run),
     ("groups", groups::run),
     ("scaling", scaling::run),
     ("python", packages::python),

@@ -17,7 +17,7 @@ from ._result import Result
 from ._tables import FilePath, Lists, Plain, Texts, of_lists, of_tables, with_annotations, words
 
 TABLES = {"data": "input", "confounds": "confounds", "design": "design"}
-LISTS = {"clusters", "node_groups", "edges", "labels", "sets", "first", "second", "result"}
+LISTS = {"clusters", "bridge_groups", "node_groups", "edges", "labels", "sets", "first", "second", "result"}
 
 
 class CovgraphWarning(UserWarning):
