@@ -151,6 +151,24 @@ fn wrong_calls_are_told_the_remedy() {
     dir.run(["simulate", "g-block", "--k=99999999999"]).refused(&["memory"]);
 }
 
+#[test]
+fn noise_whose_rows_have_heavy_tails_is_seldom_divided() {
+    let is_divided = |&seed: &u64| {
+        let (dir, noise) = (
+            Scratch::new(),
+            linalg_core::internal::normal_matrix(&mut linalg_core::internal::stream(seed, 0), 300, 45),
+        );
+        // The last five columns make each row one from Student's t.
+        let cell = |row: usize, a: usize| {
+            format!("{:.4}", noise[(row, a)] / noise.row(row).subcols(40, 5).norm_l2())
+        };
+        let rows: Vec<String> =
+            (0..300).map(|row| (0..40).map(|a| cell(row, a)).collect::<Vec<_>>().join(",")).collect();
+        dir.json(["cluster", &dir.write("x.csv", rows.join("\n"))])["k"] != 1
+    };
+    assert!((0..20).filter(is_divided).count() <= 2);
+}
+
 mod real_data {
     use super::*;
 

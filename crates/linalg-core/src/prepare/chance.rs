@@ -17,21 +17,27 @@ const PLAINLY: f64 = 1.5;
 
 impl Observed {
     /// Whether the leading principal component is larger than in tables whose variables were made unrelated: by
-    /// shifting each series in time, or else by random signs. The formula for Gaussian rows is too low for both.
+    /// random signs, which keep the tails that rows share, and for a series also by shifts in time, which keep its
+    /// memory. The formula for Gaussian rows is too low for both.
     pub fn has_component(&self) -> Result<bool, Error> {
         let filled = mapped(self.table.as_ref(), |x| x);
         let own = leading(&filled)?;
         for index in 0..TABLES {
-            let (mut table, mut rng) = (filled.clone(), stream(0, index));
-            for a in 0..table.ncols() {
-                let values = table.col_as_slice_mut(a);
-                if self.is_serial {
-                    values.rotate_left(rng.random_range(0..values.len()));
-                } else {
-                    values.iter_mut().for_each(|x| *x *= if rng.random() { 1.0 } else { -1.0 });
+            let (mut table, mut rng, mut chance) = (filled.clone(), stream(0, index), 0.0);
+            if self.is_serial {
+                let mut shifted = filled.clone();
+                for a in 0..shifted.ncols() {
+                    shifted.col_as_slice_mut(a).rotate_left(rng.random_range(0..filled.nrows()));
                 }
+                chance = leading(&shifted)?;
             }
-            let chance = leading(&table)?;
+            for a in 0..table.ncols() {
+                table
+                    .col_as_slice_mut(a)
+                    .iter_mut()
+                    .for_each(|x| *x *= if rng.random() { 1.0 } else { -1.0 });
+            }
+            let chance = leading(&table)?.max(chance);
             if own <= chance || own > PLAINLY * chance {
                 return Ok(own > chance);
             }
