@@ -13,7 +13,7 @@ use crate::workspace;
 const NOTICE: &str =
     "Written by `cargo xtask bindings` from the options of the Rust crates. Change those, not this file.";
 const OUT: &str = "Also write the result, its tables, its figures and a report into this folder";
-const FORMATS: &str = "Write only these kinds of file, of json, csv, graphml, html and svg";
+const FORMATS: &str = "Write only these kinds of file, of json, csv, graphml, html, svg, pdf and png. By default, all but the last two";
 const QUIET: &str = "Give no warnings and show no progress";
 
 pub fn run() -> Result<()> {

@@ -17,7 +17,8 @@ from ._result import Result
 from ._tables import FilePath, Lists, Plain, Texts, of_lists, of_table, with_annotations, words
 
 TABLES = {"data": "input", "confounds": "confounds"}
-LISTS = {"clusters", "node_groups", "edges", "labels", "sets", "first", "second", "result"}
+LISTS = {"clusters", "edges", "labels", "sets", "first", "second", "result"}
+LISTS |= {"node_groups", "node_labels", "layout_from"}
 
 
 class CovgraphWarning(UserWarning):
@@ -62,6 +63,8 @@ def _option(keyword: str) -> str:
 
 
 def _lists(name: str, table: Lists) -> Plain:
+    if isinstance(table, Result) and name == "layout_from":
+        return {"name": name, "content": table._document.json().encode()}
     if isinstance(table, Result):
         table = table.edges if name == "edges" else table.communities
     return of_lists(name, table)
@@ -122,6 +125,9 @@ def report(
     out: FilePath,
     *,
     node_groups: Lists | None = None,
+    node_labels: Lists | None = None,
+    layout_from: Result | FilePath | None = None,
+    min_weight: float | None = None,
     formats: Texts | None = None,
 ) -> Result:
     """Make the report and figures of a result, or of a `result.json`, in the folder `out`.
@@ -130,13 +136,18 @@ def report(
     ----------
     node_groups
         Colour the nodes by these groups: a path, a series or dict by name, a frame or a result.
+    node_labels
+        Show this wording or full name for each variable: a path, a series or dict by name, or a frame.
+    layout_from
+        Draw the nodes in the places and colours of this result, or `result.json`.
+    min_weight
+        Hide edges whose weight is smaller in size than this, in the figures and the GraphML.
     formats
-        The kinds of file to write, of json, csv, graphml, html and svg. By default the last two.
+        The kinds of file to write, of json, csv, graphml, html, svg, pdf and png. By default html and svg.
     """
+    arguments = dict(locals())
     with TemporaryDirectory() as folder:
         if isinstance(result, Result):
             result.save(folder, formats="json")
-            result = Path(folder, "result.json")
-        return perform(
-            "report", {"result": result, "out": out, "node_groups": node_groups, "formats": formats}
-        )
+            arguments["result"] = Path(folder, "result.json")
+        return perform("report", arguments)

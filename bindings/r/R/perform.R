@@ -1,7 +1,9 @@
 # From a function's arguments to a result.
 
 table_slots <- c(data = "input", confounds = "confounds")
-list_slots <- c("clusters", "node_groups", "edges", "labels", "sets", "first", "second", "result")
+list_slots <- c(
+  "clusters", "edges", "labels", "sets", "first", "second", "result", "node_groups", "node_labels", "layout_from"
+)
 
 fail <- function(..., code = "InvalidOption") {
   stop(errorCondition(paste0(...), code = code, class = "covgraph_error"))
@@ -78,12 +80,14 @@ cg_load <- function(path) {
   perform("report", list(result = if (dir.exists(path)) file.path(path, "result.json") else path))
 }
 
-cg_report <- function(result, out, node_groups = NULL, formats = NULL) {
+cg_report <- function(
+    result, out, node_groups = NULL, formats = NULL, node_labels = NULL, layout_from = NULL, min_weight = NULL) {
+  arguments <- as.list(environment())
   if (inherits(result, "covgraph_result")) {
     folder <- tempfile()
     on.exit(unlink(folder, recursive = TRUE))
     cg_save(result, folder, "json")
-    result <- file.path(folder, "result.json")
+    arguments$result <- file.path(folder, "result.json")
   }
-  invisible(perform("report", list(result = result, out = out, node_groups = node_groups, formats = formats)))
+  invisible(perform("report", arguments))
 }

@@ -63,8 +63,7 @@ as.igraph.covgraph_result <- function(x, ...) { # nolint: object_name_linter.
 
 plot.covgraph_result <- function(x, labels = nrow(x$nodes) <= 100, ...) {
   nodes <- x$nodes
-  # The report's figure counts from the top.
-  place <- cbind(nodes$x, -nodes$y)
+  place <- cbind(nodes$x, nodes$y)
   margins <- graphics::par(mar = c(0.5, 0.5, 2, 0.5))
   on.exit(graphics::par(margins))
   graphics::plot(place, type = "n", asp = 1, axes = FALSE, xlab = "", ylab = "", ...)

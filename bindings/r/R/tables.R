@@ -67,6 +67,9 @@ of_lists <- function(name, table) {
   if (is_path(table)) {
     return(of_path(table))
   }
+  if (name == "layout_from" && inherits(table, "covgraph_result")) {
+    return(list(content = attr(table, "kept")$json))
+  }
   columns <- as_columns(name, table)
   headings <- if (name == "edges") c("source", "target", "weight") else c("variable", "group")
   if (!all(c("source", "target") %in% names(columns))) {

@@ -1,6 +1,6 @@
 //! The user's numbers, with their names and what else is known of them.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::fmt;
 use std::sync::Arc;
 
@@ -25,6 +25,8 @@ pub struct Data {
     pub(crate) row_names: Option<Vec<String>>,
     pub(crate) text_columns: Vec<TextColumn>,
     pub(crate) categories: Vec<Categories>,
+    /// Under the names of the variables that have one.
+    pub(crate) wording: BTreeMap<String, String>,
     pub(crate) format: String,
     pub(crate) notes: Vec<Note>,
     pub(crate) origin: Origin,
@@ -72,6 +74,7 @@ impl Data {
             row_names: None,
             text_columns: Vec::new(),
             categories: Vec::new(),
+            wording: BTreeMap::new(),
             format: format.to_owned(),
             notes: notes.to_vec(),
             origin: Origin::default(),
@@ -141,10 +144,12 @@ impl Data {
 impl From<Table> for Data {
     fn from(table: Table) -> Self {
         let head = Self::without_values(table.names(), table.format(), table.notes());
+        let worded = |name: &String| Some((name.clone(), table.wording(name)?.to_owned()));
         Self {
             row_names: table.row_names().map(<[String]>::to_vec),
             text_columns: table.text_columns().to_vec(),
             categories: table.categories().to_vec(),
+            wording: table.names().iter().filter_map(worded).collect(),
             values: table.into_values(),
             ..head
         }

@@ -28,7 +28,7 @@ use crate::Message;
 pub use centralities::Centralities;
 pub use display::Table;
 #[doc(hidden)]
-pub use display::{BinnedMatrix, Display, Grouping, Line};
+pub use display::{BinnedMatrix, BorrowedLayout, Display, Grouping, Line};
 pub use edges::{EdgeField, Edges};
 pub use parts::{Comparison, Curve, Dropped, EdgeTest, Enriched, InputRecord, Level, SolverReport, Warning};
 pub use stability::{DroppedShare, Intervals, Stability};

@@ -162,7 +162,8 @@ impl Input<'_> {
         let mut document = Document::new(command, method.into(), self.names.clone());
         document.input = self.account.rows.clone();
         document.n = self.n;
-
+        let worded = |name: &String| Some((name.clone(), self.account.wording.get(name)?.clone()));
+        document.display.labels = self.names.iter().filter_map(worded).collect();
         document.dropped = self.account.dropped.clone();
         document.set("input-kind", self.kind);
         if self.kind == InputKind::Data {

@@ -1,13 +1,13 @@
-//! Groups of variables that the user knows, matched to the variables by name.
+//! Groups and wordings that the user knows, matched to the variables by name, and how the figures use them.
 
 use std::collections::{HashMap, HashSet};
 
 use table_io::Labels;
 use table_io::internal::folded;
 
-use crate::document::Grouping;
+use crate::document::{BorrowedLayout, Grouping};
 use crate::text::{count, list};
-use crate::{Document, Error};
+use crate::{Document, Error, ErrorKind};
 
 /// Labels, sets or edges, with what messages call them, such as a file's name.
 #[derive(Debug, Clone)]
@@ -89,6 +89,57 @@ impl Document {
             self.warn("ungrouped-nodes", message);
         }
         self.display.node_groups = Some(grouping);
+        Ok(())
+    }
+
+    /// Has the report show this wording or full name for each variable that has one.
+    pub fn label_by(&mut self, labels: &Named<Labels>) -> Result<(), Error> {
+        let found = self.variables.iter().zip(labels.groups_of(&self.variables));
+        let found: Vec<_> = found.filter_map(|(name, label)| Some((name.clone(), label?.to_owned()))).collect();
+        if found.is_empty() {
+            let (name, variables) = (&labels.name, list(&self.variables, 3));
+            return Err(Error::input(format!(
+                "{name} names none of the variables ({variables}); its lines should be variable,label"
+            )));
+        }
+        self.display.labels.extend(found);
+        self.warnings.retain(|warning| warning.code != "unlabelled-nodes");
+        let bare = list(self.variables.iter().filter(|name| !self.display.labels.contains_key(*name)), 5);
+        if !bare.is_empty() {
+            let message = message!("`node-labels` gives no label for {}; these keep their names", bare);
+            self.warn("unlabelled-nodes", message);
+        }
+        Ok(())
+    }
+
+    /// Leaves edges whose weight is smaller in size out of the figures and the GraphML. The tables keep them.
+    pub fn hide_edges_below(&mut self, min_weight: f64) -> Result<(), Error> {
+        if !(0.0..f64::INFINITY).contains(&min_weight) {
+            let message = message!("`min-weight` must be a number of at least 0, got {}", min_weight);
+            return Err(Error::new(ErrorKind::InvalidOption, message));
+        }
+        self.display.min_weight = (min_weight > 0.0).then_some(min_weight);
+        Ok(())
+    }
+
+    /// For `report::lay_out_like`, which knows where the other result's nodes are drawn.
+    #[doc(hidden)]
+    pub fn borrow_layout(&mut self, layout: BorrowedLayout) -> Result<(), Error> {
+        let placed = self.node_names().iter().zip(&layout.positions);
+        let new: Vec<&String> = placed.filter(|(_, at)| at.is_none()).map(|(name, _)| name).collect();
+        let (is_all, names) = (new.len() == layout.positions.len(), list(new, 5));
+        if is_all {
+            return Err(Error::input(message!(
+                "the result of `layout-from` has none of these nodes ({}); give one of the same variables",
+                names
+            )));
+        }
+        self.warnings.retain(|warning| warning.code != "unplaced-nodes");
+        if !names.is_empty() {
+            let message = message!("the result of `layout-from` lacks {}; these are drawn in free places", names);
+            self.warn("unplaced-nodes", message);
+        }
+        self.display.layout = Some(layout);
         Ok(())
     }
 }

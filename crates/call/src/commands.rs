@@ -65,13 +65,20 @@ const CLUSTERS: Slot = Slot::optional(
 );
 const NODE_GROUPS: Slot =
     Slot::optional("node-groups", "Colour the report's nodes by these groups (variable,group)", "Output");
+const NODE_LABELS: Slot = Slot::optional(
+    "node-labels",
+    "Show this wording or full name for each variable (variable,label) [default: the wording in the input]",
+    "Output",
+);
+const LAYOUT_FROM: Slot =
+    Slot::optional("layout-from", "Draw the nodes in the places and colours of this saved result", "Output");
 
 macro_rules! generator {
     ($name:literal, $model:ty, $about:literal) => {
         Command {
             name: concat!("simulate ", $name),
             about: $about,
-            slots: &[NODE_GROUPS],
+            slots: &[NODE_GROUPS, NODE_LABELS, LAYOUT_FROM],
             own_options: describe::<$model>,
             run: |call, run| call.options::<$model>()?.run(run),
         }
@@ -83,42 +90,42 @@ pub static COMMANDS: &[Command] = &[
     Command {
         name: "demo",
         about: "Simulate a planted graph, fit it, and show the result beside the truth",
-        slots: &[NODE_GROUPS],
+        slots: &[NODE_GROUPS, NODE_LABELS, LAYOUT_FROM],
         own_options: describe::<Demo>,
         run: |call, run| call.options::<Demo>()?.run(run),
     },
     Command {
         name: "fit",
         about: "Estimate a graph of direct dependences, and its communities",
-        slots: &[INPUT, CONFOUNDS, NODE_GROUPS],
+        slots: &[INPUT, CONFOUNDS, NODE_GROUPS, NODE_LABELS, LAYOUT_FROM],
         own_options: describe::<Fit>,
         run: |call, run| call.options::<Fit>()?.run(&call.data(run)?, run),
     },
     Command {
         name: "cluster",
         about: "Find clusters of variables that behave alike",
-        slots: &[INPUT, CONFOUNDS, NODE_GROUPS],
+        slots: &[INPUT, CONFOUNDS, NODE_GROUPS, NODE_LABELS, LAYOUT_FROM],
         own_options: describe::<Cluster>,
         run: |call, run| call.options::<Cluster>()?.run(&call.data(run)?, run),
     },
     Command {
         name: "infer",
         about: "Test every edge and give it an interval, with control of the false discovery rate",
-        slots: &[INPUT, CLUSTERS, CONFOUNDS, NODE_GROUPS],
+        slots: &[INPUT, CLUSTERS, CONFOUNDS, NODE_GROUPS, NODE_LABELS, LAYOUT_FROM],
         own_options: describe::<Infer>,
         run: |call, run| call.options::<Infer>()?.run(&call.data(run)?, run),
     },
     Command {
         name: "associations",
         about: "Build a network of pairwise associations among very many variables, and find its communities",
-        slots: &[INPUT, CONFOUNDS, NODE_GROUPS],
+        slots: &[INPUT, CONFOUNDS, NODE_GROUPS, NODE_LABELS, LAYOUT_FROM],
         own_options: describe::<Associations>,
         run: |call, run| call.options::<Associations>()?.run(&call.data(run)?, run),
     },
     Command {
         name: "communities",
         about: "Find the communities of a graph given as a list of edges",
-        slots: &[Slot::required("edges", "One edge a line, as a,b or a,b,weight"), NODE_GROUPS],
+        slots: &[Slot::required("edges", "One edge a line, as a,b or a,b,weight"), NODE_GROUPS, NODE_LABELS, LAYOUT_FROM],
         own_options: describe::<Communities>,
         run: |call, run| {
             let options = call.options::<Communities>()?;
@@ -138,6 +145,8 @@ pub static COMMANDS: &[Command] = &[
                 "The known sets, which may overlap: a GMT file, or lines of variable,group",
             ),
             NODE_GROUPS,
+            NODE_LABELS,
+            LAYOUT_FROM,
         ],
         own_options: describe::<Enrich>,
         run: |call, run| {
@@ -156,6 +165,8 @@ pub static COMMANDS: &[Command] = &[
                 "The labels to compare them with. Variables are matched by name, in any order",
             ),
             NODE_GROUPS,
+            NODE_LABELS,
+            LAYOUT_FROM,
         ],
         own_options: describe::<Compare>,
         run: |call, run| {
@@ -183,7 +194,7 @@ pub static COMMANDS: &[Command] = &[
     Command {
         name: "report",
         about: "Make the report and figures again from a saved result",
-        slots: &[Slot::required("result", "A result.json"), NODE_GROUPS],
+        slots: &[Slot::required("result", "A result.json"), NODE_GROUPS, NODE_LABELS, LAYOUT_FROM],
         own_options: Vec::new,
         run: |call, _| call.saved("result"),
     },

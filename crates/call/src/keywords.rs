@@ -13,10 +13,15 @@ use crate::{COMMANDS, Command, Source};
 const LISTS_OF_NAMES: [&str; 4] = ["include", "exclude", "exclude-rows", "confound-columns"];
 const OUTPUT: &str = "Output";
 const THREADS: Range = Range { holds: |count| (1.0..=1024.0).contains(&count), expected: "from 1 to 1024" };
+const SIZE: Range = Range { holds: |x| x.is_finite() && x >= 0.0, expected: "a number of at least 0" };
+/// The tables that only change how a result is drawn.
+const OF_THE_FIGURES: [&str; 3] = ["node-groups", "node-labels", "layout-from"];
 
 options! {
     /// The options of every command.
     pub struct RunOptions {
+        /// Hide edges whose weight is smaller in size than this, in the figures and the GraphML
+        min_weight: Option<f64> { value: "X", heading: OUTPUT, range: SIZE },
         /// Seed of every random choice
         seed: u64 { value: "S", heading: OUTPUT } = Run::default().seed,
         /// Number of threads, which does not change the result [default: one for each core]
@@ -101,13 +106,11 @@ impl Call {
 
     /// Reads the tables and does the analysis.
     pub fn run(&self, watcher: Option<&dyn Watcher>) -> Result<Document, Error> {
-        if let Some(path) =
-            self.source("node-groups").and_then(Source::path).filter(|path| !path.exists() && *path != "-")
-        {
-            return Err(Error::input(message!(
-                "`node-groups`: there is no file {}",
-                path.display().to_string()
-            )));
+        for slot in OF_THE_FIGURES {
+            let path = self.source(slot).and_then(Source::path);
+            if let Some(path) = path.filter(|path| !path.exists() && *path != "-") {
+                return Err(Error::input(message!("`{}`: there is no file {}", slot, path.display().to_string())));
+            }
         }
         (self.command.run)(self, &self.resources(watcher)?)
     }
@@ -129,12 +132,22 @@ impl Call {
         plan.replicates(&self.data(&run)?, range, &run)
     }
 
-    /// Applies `node-groups`. It is a step of its own, so that a bad file does not cost the result.
+    /// Applies the options of the figures. It is a step of its own, so that a bad file does not cost the result.
     pub fn colour(&self, document: &mut Document) -> Result<(), Error> {
-        if self.source("node-groups").is_none() {
-            return Ok(());
+        let run = self.resources(None)?;
+        if let Some(min_weight) = self.options::<RunOptions>()?.min_weight {
+            document.hide_edges_below(min_weight)?;
         }
-        document.colour_by(&self.labels("node-groups", document.node_names(), &self.resources(None)?)?)
+        if self.source("node-groups").is_some() {
+            document.colour_by(&self.labels("node-groups", document.node_names(), &run)?)?;
+        }
+        if self.source("node-labels").is_some() {
+            document.label_by(&self.labels("node-labels", &document.variables, &run)?)?;
+        }
+        if self.source("layout-from").is_some() {
+            report::lay_out_like(document, &self.saved("layout-from")?)?;
+        }
+        Ok(())
     }
 
     pub(crate) fn resources<'a>(&self, watcher: Option<&'a dyn Watcher>) -> Result<Run<'a>, Error> {

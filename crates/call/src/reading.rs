@@ -156,6 +156,9 @@ impl Call {
     }
 
     pub(crate) fn saved(&self, slot: &str) -> Result<Document, Error> {
+        if let Source::Bytes(name, bytes) = self.required(slot)? {
+            return Document::read(&bytes[..], name);
+        }
         let path = self.required(slot)?.path().ok_or_else(|| Error::input("a saved result is a file"))?;
         let name = path.display().to_string();
         if path == "-" {

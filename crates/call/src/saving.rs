@@ -17,6 +17,8 @@ pub const FORMATS: &[(&[&str], Format)] = &[
     (&["graphml"], Format::Graphml),
     (&["html", "report"], Format::Html),
     (&["svg"], Format::Svg),
+    (&["pdf"], Format::Pdf),
+    (&["png"], Format::Png),
 ];
 
 /// A folder that a command's files will go to.
@@ -26,7 +28,7 @@ pub struct Destination {
     formats: Vec<Format>,
     inputs: Vec<PathBuf>,
     /// When each file that covgraph may write was last changed, as this run found it.
-    found: Vec<(&'static str, Option<SystemTime>)>,
+    found: Vec<(String, Option<SystemTime>)>,
 }
 
 impl Destination {
@@ -40,12 +42,12 @@ impl Destination {
         let product = Product::of(command);
         let formats = match (formats, product) {
             ([], Product::Report) => vec![Format::Html, Format::Svg],
-            ([], _) => Format::ALL.to_vec(),
+            ([], _) => Format::USUAL.to_vec(),
             _ => formats.iter().map(|word| format_named(word)).collect::<Result<_, _>>()?,
         };
         protect(&folder, certain_names(product, &formats), &inputs)?;
         check_writable(&folder)?;
-        let found = known_names().map(|name| (name, modified(&folder.join(name)))).collect();
+        let found = known_names().map(|name| (name.clone(), modified(&folder.join(name)))).collect();
         Ok(Self { folder, product, formats, inputs, found })
     }
 
@@ -65,10 +67,10 @@ impl Destination {
 
     /// Fails if another run has meanwhile written files that this one would not replace.
     fn refuse_to_mix(&self, own: &[&str]) -> Result<(), Error> {
-        let is_new = |(name, found): &&(&str, Option<SystemTime>)| {
-            !own.contains(name) && modified(&self.folder.join(name)).is_some_and(|now| Some(now) != *found)
+        let is_new = |(name, found): &&(String, Option<SystemTime>)| {
+            !own.contains(&name.as_str()) && modified(&self.folder.join(name)).is_some_and(|now| Some(now) != *found)
         };
-        let others: Vec<&str> = self.found.iter().filter(is_new).map(|&(name, _)| name).collect();
+        let others: Vec<&str> = self.found.iter().filter(is_new).map(|(name, _)| name.as_str()).collect();
         if others.is_empty() {
             return Ok(());
         }
@@ -84,7 +86,7 @@ impl Destination {
             return vec!["This result has no file of the formats asked for.".to_owned()];
         }
         let mut notes = vec![format!("Wrote {} in {}", list(written, 4), self.folder.display())];
-        let is_older = |name: &&str| !written.contains(name) && self.folder.join(name).exists();
+        let is_older = |name: &String| !written.contains(&name.as_str()) && self.folder.join(name).exists();
         let older: Vec<_> = known_names().filter(is_older).collect();
         if self.product != Product::Report && !older.is_empty() {
             notes.push(format!("Also there, but not from this run: {}", list(older, 6)));

@@ -53,7 +53,7 @@ fn of_slot(slot: &Slot) -> Arg {
             .required(true)
             .value_name(slot.name.to_uppercase())
             .help(format!("{}; - for standard input", slot.help)),
-        false => under(flag.long(slot.name).value_name("FILE").help(slot.help), slot.heading),
+        false => under(flag.long(slot.name).value_name(if slot.name == "layout-from" { "RESULT" } else { "FILE" }).help(slot.help), slot.heading),
     }
 }
 
@@ -66,7 +66,7 @@ fn of_output() -> [Arg; 4] {
         flag("out", "Write the result, its tables, its figures and a report into this folder")
             .value_name("DIR")
             .value_parser(value_parser!(PathBuf)),
-        flag("formats", "Write only these kinds of file, separated by commas")
+        flag("formats", "Write only these kinds of file, separated by commas [default: all but pdf and png]")
             .value_name("LIST")
             .action(ArgAction::Append)
             .value_delimiter(',')

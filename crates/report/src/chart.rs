@@ -2,7 +2,7 @@
 
 use crate::axis::Axis;
 use crate::palette::{GRID, MUTED, Symbol};
-use crate::svg::{Anchor, Canvas, TEXT, WIDTH, path_points, widest};
+use crate::canvas::{Anchor, Canvas, Face, Figure, Form, Paint, TEXT, WIDTH, widest};
 
 /// Longer series are traces, drawn without a mark at each point.
 const MOST_MARKS: usize = 40;
@@ -110,10 +110,8 @@ impl Panel {
         for (place, series) in self.series.iter().enumerate() {
             let (symbol, points) = (symbol_of(place), self.shown(series));
             let at = |point: &Point, offset: f64| [x.place(point.x), y.place(point.y + offset)];
-            let (line, colour) = (path_points(points.iter().map(|point| at(point, 0.0))), symbol.colour);
-            canvas.raw(format_args!(
-                r#"<polyline points="{line}" fill="none" stroke="{colour}" stroke-width="2"/>"#
-            ));
+            let colour = symbol.colour;
+            canvas.draw(Form::Line(points.iter().map(|point| at(point, 0.0)).collect()), Paint::stroke(colour, 2.0));
             for point in points.iter().filter(|_| points.len() <= MOST_MARKS) {
                 if point.error > 0.0 {
                     canvas.line(at(point, -point.error), at(point, point.error), colour, 1.0);
@@ -138,7 +136,7 @@ pub fn svg(title: &str, panels: &[Panel]) -> String {
         (((WIDTH / entry) as usize).max(1), if matches!(panels.len(), 0..=2 | 4) { 2 } else { 3 });
     let top = 40.0 + LEGEND_ROW * names.len().div_ceil(entries) as f64;
     let mut canvas = Canvas::new(top + PANEL_HEIGHT * panels.len().div_ceil(columns) as f64);
-    canvas.styled_text([12.0, 18.0], Anchor::Start, TEXT, r#"font-weight="bold""#, title);
+    canvas.styled_text([12.0, 18.0], Anchor::Start, TEXT, Face::BOLD, title);
     for (place, name) in names.iter().enumerate() {
         let [x, y] = [18.0 + entry * (place % entries) as f64, 42.0 + LEGEND_ROW * (place / entries) as f64];
         canvas.symbol([x, y], 4.5, Symbol::numbered(place));
@@ -151,7 +149,7 @@ pub fn svg(title: &str, panels: &[Panel]) -> String {
         let symbol_of = |series| Symbol::numbered(entry_of(series).unwrap_or(0));
         panel.draw(&mut canvas, [x + 70.0, x + width - 12.0], [y + 28.0, y + PANEL_HEIGHT - 50.0], symbol_of);
     }
-    canvas.finish(title, title)
+    Figure::new("", title, title.to_owned(), canvas).svg()
 }
 
 #[cfg(test)]

@@ -3,8 +3,8 @@
 use analysis::Document;
 
 use crate::layout::Layout;
-use crate::svg::Figure;
-use crate::{heatmap, intervals, network, tuning};
+use crate::canvas::Figure;
+use crate::{centrality, heatmap, intervals, network, tuning};
 
 /// The figures that apply, in the order of the page.
 pub fn figures(document: &Document, layout: &Layout) -> Vec<Figure> {
@@ -14,8 +14,11 @@ pub fn figures(document: &Document, layout: &Layout) -> Vec<Figure> {
         figures.extend(network::figures(document, layout));
     }
     figures.extend(intervals::tests(document));
+    figures.extend(centrality::figure(document));
+    figures.extend(centrality::case_dropping(document));
+    figures.extend(intervals::stability(document));
+    figures.extend(centrality::differences(document));
     figures.extend(heatmap::figure(document));
     figures.extend(tuning::figures(document));
-    figures.extend(intervals::stability(document));
     figures
 }

@@ -1,5 +1,6 @@
 //! Which files a result is written to.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::io::{self, BufWriter, Write};
 
@@ -7,7 +8,7 @@ use analysis::Spelling;
 use analysis::document::{Document, LARGEST_WRITTEN_MATRIX};
 
 use crate::layout::Layout;
-use crate::svg::Figure;
+use crate::canvas::{Figure, pdf, png};
 use crate::{figures, graphml, page, summary, tables};
 
 /// A kind of file.
@@ -24,25 +25,31 @@ pub enum Format {
     Html,
     /// The figures.
     Svg,
+    /// The figures as PDF, 18 cm wide, with their font inside.
+    Pdf,
+    /// The figures as PNG, at 300 dots an inch for that width.
+    Png,
 }
 
 impl Format {
     /// Every kind.
-    pub const ALL: &[Self] = &[Self::Json, Self::Csv, Self::Graphml, Self::Html, Self::Svg];
+    pub const ALL: &[Self] = &[Self::Json, Self::Csv, Self::Graphml, Self::Html, Self::Svg, Self::Pdf, Self::Png];
+    /// The kinds that are written unless others are asked for.
+    pub const USUAL: &[Self] = &[Self::Json, Self::Csv, Self::Graphml, Self::Html, Self::Svg];
 }
 
 type Writer<'a> = Box<dyn Fn(&mut dyn Write) -> io::Result<()> + 'a>;
 
 /// One of a report's files, which is made as it is written.
 pub struct File<'a> {
-    name: &'a str,
+    name: Cow<'a, str>,
     writer: Writer<'a>,
 }
 
 impl File<'_> {
     /// Such as `edges.csv`.
     pub fn name(&self) -> &str {
-        self.name
+        &self.name
     }
 
     /// Writes its content.
@@ -88,18 +95,28 @@ const EVERY_ANALYSIS: [(&str, Format); 4] = [
     ("graph.graphml", Format::Graphml),
 ];
 /// Written for some results only, so that an earlier run's may be left over.
-const OCCASIONAL: [&str; 11] = [
-    "matrix.csv",
-    "tests.csv",
-    "enrichment.csv",
-    "network.svg",
-    "hubs.svg",
-    "matrix.svg",
-    "tuning-2.svg",
-    "tuning.svg",
-    "intervals.svg",
-    "stability.svg",
-    "enrichment.svg",
+const OCCASIONAL: [&str; 3] = ["matrix.csv", "tests.csv", "enrichment.csv"];
+const FIGURES: [&str; 12] = [
+    "network",
+    "hubs",
+    "groups",
+    "centrality",
+    "case-dropping",
+    "differences",
+    "matrix",
+    "tuning-2",
+    "tuning",
+    "intervals",
+    "stability",
+    "enrichment",
+];
+
+type Painter = fn(&Figure, &mut dyn Write) -> io::Result<()>;
+/// The kinds of file for a figure, each with its ending.
+const PICTURES: [(Format, &str, Painter); 3] = [
+    (Format::Svg, "svg", |figure, out| out.write_all(figure.svg().as_bytes())),
+    (Format::Pdf, "pdf", pdf::write),
+    (Format::Png, "png", png::write),
 ];
 
 /// The files that will be written whatever the result is.
@@ -109,8 +126,10 @@ pub fn certain_names(product: Product, formats: &[Format]) -> impl Iterator<Item
 }
 
 /// Every name that a file of some result has.
-pub fn known_names() -> impl Iterator<Item = &'static str> {
-    EVERY_RESULT.iter().chain(&EVERY_ANALYSIS).map(|(name, _)| *name).chain(OCCASIONAL)
+pub fn known_names() -> impl Iterator<Item = String> {
+    let others = EVERY_RESULT.iter().chain(&EVERY_ANALYSIS).map(|(name, _)| *name).chain(OCCASIONAL);
+    let pictures = PICTURES.iter().flat_map(|(_, ending, _)| FIGURES.map(|name| format!("{name}.{ending}")));
+    others.map(str::to_owned).chain(pictures)
 }
 
 /// Writes `result.json`.
@@ -166,7 +185,7 @@ impl<'a> Report<'a> {
             files.push(("data.csv", Box::new(|out| tables::data(&document.variables, data, out))));
         }
         if formats.contains(&Format::Html) {
-            files.push(("report.html", Box::new(|out| page::write_page(document, self.figures(), out))));
+            files.push(("report.html", Box::new(|out| page::write_page(document, self.layout(), self.figures(), out))));
         }
         if formats.contains(&Format::Json) {
             files.push(("result.json", Box::new(|out| json(document, out))));
@@ -192,12 +211,13 @@ impl<'a> Report<'a> {
         if formats.contains(&Format::Graphml) && is_analysis {
             files.push(("graph.graphml", Box::new(|out| graphml::write(document, self.layout(), out))));
         }
-        if formats.contains(&Format::Svg) {
-            for figure in self.figures() {
-                files.push((&figure.file, Box::new(|out| out.write_all(figure.svg.as_bytes()))));
-            }
+        let mut files: Vec<_> = files.into_iter().map(|(name, writer)| File { name: name.into(), writer }).collect();
+        for (_, ending, paint) in PICTURES.into_iter().filter(|(format, ..)| formats.contains(format)) {
+            files.extend(self.figures().iter().map(|figure| File {
+                name: format!("{}.{ending}", figure.name).into(),
+                writer: Box::new(move |out| paint(figure, out)),
+            }));
         }
-
-        files.into_iter().map(|(name, writer)| File { name, writer }).collect()
+        files
     }
 }

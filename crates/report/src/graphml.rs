@@ -9,7 +9,12 @@ use analysis::document::Document;
 
 /// A node's name is its `id`, where NetworkX looks, and its `name`, where igraph does.
 pub fn write(document: &Document, layout: &Layout, out: &mut dyn Write) -> io::Result<()> {
-    let node_columns = node_columns(document, layout);
+    let mut node_columns = node_columns(document, layout);
+    let labels = &document.display.labels;
+    if !labels.is_empty() {
+        let label = |name: &String| labels.get(name).unwrap_or(name).clone();
+        node_columns.push(("label", Column::Texts(document.node_names().iter().map(label).collect())));
+    }
     let edge_columns = document.edges.as_ref().map(|edges| edges.columns()).unwrap_or_default();
 
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
@@ -40,7 +45,9 @@ pub fn write(document: &Document, layout: &Layout, out: &mut dyn Write) -> io::R
         }
         finish(&mut line, "</node>\n", out)?;
     }
-    for (place, edge) in document.edges.iter().flat_map(|edges| edges.graph().edges()).enumerate() {
+    let min_weight = document.display.min_weight.unwrap_or(0.0);
+    let edges = document.edges.iter().flat_map(|edges| edges.graph().edges()).enumerate();
+    for (place, edge) in edges.filter(|(_, edge)| edge.weight.abs() >= min_weight) {
         append(&mut line, &[r#"<edge source=""#, &names[edge.a], r#"" target=""#, &names[edge.b], r#"">"#]);
         number(&mut line, "weight", edge.weight)?;
         for (field, values) in edge_columns {

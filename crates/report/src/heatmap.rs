@@ -1,12 +1,12 @@
 //! The matrix, ordered by community.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
 
+use crate::naming::Naming;
 use crate::palette::{GRID, INK, MUTED, community_symbols, diverging};
 use crate::summary::weight_name;
-use crate::svg::Figure;
-use crate::svg::{Anchor, Canvas, Point, TEXT, WIDTH, widest};
+use crate::canvas::Figure;
+use crate::canvas::{Anchor, Canvas, Face, Form, Paint, Point, TEXT, WIDTH, widest};
 use crate::text::{capitalised, number, shortened};
 use analysis::document::{BinnedMatrix, Document};
 
@@ -29,7 +29,8 @@ pub fn figure(document: &Document) -> Option<Figure> {
     let order = order(document, by_community);
     let all_names = if by_community { &document.variables } else { &document.nodes };
     let named = order.iter().filter(|_| order.len() <= MOST_NAMED_ROWS && matrix.bins == order.len());
-    let names: Vec<_> = named.map(|&row| shortened(&all_names[row], 20)).collect();
+    let naming = Naming::of(document);
+    let names: Vec<_> = named.map(|&row| shortened(naming.short(&all_names[row]), 20)).collect();
 
     let side = (28.0 * matrix.bins as f64).clamp(140.0, 600.0);
     let cell = side / matrix.bins as f64;
@@ -41,10 +42,10 @@ pub fn figure(document: &Document) -> Option<Figure> {
     paint_cells(&mut canvas, matrix, corner, cell, limit / unit, matrix.bins == order.len());
     for (row, name) in names.iter().enumerate() {
         let along = (row as f64 + 0.5) * cell;
-        canvas.styled_text([corner[0] - STRIP - 7.0, corner[1] + along], Anchor::End, size, "", name);
+        canvas.styled_text([corner[0] - STRIP - 7.0, corner[1] + along], Anchor::End, size, Face::PLAIN, name);
         canvas.upright_text([corner[0] + along, corner[1] + side + 6.0], Anchor::End, size, name);
     }
-    canvas.rectangle(corner, [side; 2], "none", MUTED);
+    canvas.rectangle(corner, [side; 2], Paint::stroke(MUTED, 1.0));
     let has_blocks = by_community && document.k > Some(1);
     if has_blocks {
         paint_communities(&mut canvas, document, corner, side);
@@ -83,35 +84,30 @@ fn limit(matrix: &BinnedMatrix, unit: f64) -> f64 {
 fn paint_cells(
     canvas: &mut Canvas,
     matrix: &BinnedMatrix,
-    [x, y]: Point,
+    corner: Point,
     cell: f64,
     limit: f64,
     has_diagonal: bool,
 ) {
-    let mut paths: BTreeMap<i32, String> = BTreeMap::new();
+    let mut paths: BTreeMap<i32, Vec<[usize; 3]>> = BTreeMap::new();
     for row in 0..matrix.bins {
         let shade = |column| ((matrix.get(row, column) / limit).clamp(-1.0, 1.0) * SHADES).round() as i32;
         let shades: Vec<i32> = (0..matrix.bins).map(shade).collect();
         let mut column = 0;
         for run in shades.chunk_by(|a, b| a == b) {
             if run[0] != 0 {
-                let _ = write!(paths.entry(run[0]).or_default(), "M{column} {row}h{}", run.len());
+                paths.entry(run[0]).or_default().push([column, row, run.len()]);
             }
             column += run.len();
         }
     }
-    let top = y + 0.5 * cell;
-    canvas.raw(format_args!(
-        r#"<g transform="translate({x:.1} {top:.2}) scale({cell:.5})" shape-rendering="crispEdges">"#
-    ));
     for (shade, runs) in paths {
-        canvas.raw(format_args!(r#"<path stroke="{}" d="{runs}"/>"#, diverging(f64::from(shade) / SHADES)));
+        canvas.draw(Form::Cells { corner, cell, runs }, Paint::fill(&diverging(f64::from(shade) / SHADES)));
     }
     if has_diagonal {
-        let cells: String = (0..matrix.bins).map(|row| format!("M{row} {row}h1")).collect();
-        canvas.raw(format_args!(r#"<path stroke="{GRID}" d="{cells}"/>"#));
+        let runs = (0..matrix.bins).map(|row| [row, row, 1]).collect();
+        canvas.draw(Form::Cells { corner, cell, runs }, Paint::fill(GRID));
     }
-    canvas.raw(format_args!("</g>"));
 }
 
 fn paint_communities(canvas: &mut Canvas, document: &Document, [x, y]: Point, side: f64) {
@@ -121,16 +117,16 @@ fn paint_communities(canvas: &mut Canvas, document: &Document, [x, y]: Point, si
     {
         let length = side * size as f64 / document.variables.len() as f64;
         if length >= 1.0 {
-            canvas.rectangle([x + start, y - STRIP - 3.0], [length, STRIP], symbol.colour, "none");
-            canvas.rectangle([x - STRIP - 3.0, y + start], [STRIP, length], symbol.colour, "none");
+            canvas.rectangle([x + start, y - STRIP - 3.0], [length, STRIP], Paint::fill(symbol.colour));
+            canvas.rectangle([x - STRIP - 3.0, y + start], [STRIP, length], Paint::fill(symbol.colour));
         }
         if length >= 4.0 && size > 1 {
-            canvas.rectangle([x + start, y + start], [length; 2], "none", INK);
+            canvas.rectangle([x + start, y + start], [length; 2], Paint::stroke(INK, 1.0));
             let name = document.community_name(community);
             let name = shortened(&name, (length / 7.0).max(3.0) as usize);
             let (middle, half) = (start + 0.5 * length, 0.5 * widest([&name], TEXT - 1.0));
             if middle - half > labelled_to && half < length {
-                canvas.styled_text([x + middle, y - STRIP - 13.0], Anchor::Middle, TEXT - 1.0, "", &name);
+                canvas.styled_text([x + middle, y - STRIP - 13.0], Anchor::Middle, TEXT - 1.0, Face::PLAIN, &name);
                 labelled_to = middle + half + 4.0;
             }
         }
@@ -142,9 +138,9 @@ fn paint_scale(canvas: &mut Canvas, [x, y]: Point, height: f64, limit: f64, quan
     let band = height / (2.0 * SHADES + 1.0);
     for step in 0..=2 * SHADES as usize {
         let colour = diverging(1.0 - step as f64 / SHADES);
-        canvas.rectangle([x, y + band * step as f64], [12.0, band], &colour, &colour);
+        canvas.rectangle([x, y + band * step as f64], [12.0, band], Paint::fill(&colour).outlined(&colour, 1.0));
     }
-    canvas.rectangle([x, y], [12.0, height], "none", MUTED);
+    canvas.rectangle([x, y], [12.0, height], Paint::stroke(MUTED, 1.0));
     let labels = [limit, 0.0, -limit].map(number);
     for (step, label) in labels.iter().enumerate() {
         canvas.text([x + 17.0, y + band * (0.5 + SHADES * step as f64)], Anchor::Start, label);

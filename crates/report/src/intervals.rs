@@ -1,10 +1,11 @@
 //! Charts with a line for each item: tested edges, resampled edges and enriched sets.
 
 use crate::axis::Axis;
-use crate::palette::{GRID, INK, MUTED, Symbol, signed};
-use crate::summary::{by_significance, leading_edges, weight_name};
-use crate::svg::Figure;
-use crate::svg::{Anchor, Canvas, TEXT, WIDTH, widest};
+use crate::palette::{GRID, INK, MUTED, PAPER, Symbol, signed};
+use crate::naming::Naming;
+use crate::summary::{STABLE, by_significance, leading_edges, weight_name};
+use crate::canvas::Figure;
+use crate::canvas::{Anchor, Canvas, Face, TEXT, WIDTH, widest};
 use crate::text::{count, grouped, number, percent, shortened};
 use analysis::document::{Document, EdgeField, EdgeTest};
 
@@ -21,7 +22,7 @@ struct Row {
     note: String,
 }
 
-/// A precision entry has the opposite sign to its edge, so it is shown negated.
+/// Results of release 0.1.0 have an interval only for the precision entry, whose sign is the opposite of its edge's.
 pub fn tests(document: &Document) -> Option<Figure> {
     let all = document.tests.as_ref().filter(|tests| !tests.is_empty())?;
     let mut shown: Vec<&EdgeTest> = all.iter().collect();
@@ -30,22 +31,34 @@ pub fn tests(document: &Document) -> Option<Figure> {
         shown.select_nth_unstable_by(MOST_ROWS, |a, b| evidence(b).total_cmp(&evidence(a)));
         shown.truncate(MOST_ROWS);
     }
-    shown.sort_by(|a, b| a.precision.total_cmp(&b.precision));
-    let row = |test: &EdgeTest| Row {
-        label: pair(document, test.a, test.b),
-        value: -test.precision,
-        interval: [-test.precision_upper, -test.precision_lower],
-        stands: test.rejected,
-        note: p_value(test.adjusted_p),
+    let is_of_weights = shown.iter().all(|test| test.lower.is_some() || test.precision.is_nan());
+    let row = |test: &EdgeTest| {
+        let (value, interval) = match is_of_weights {
+            true => (test.weight, [test.lower, test.upper].map(|end| end.unwrap_or(f64::NAN))),
+            false => (-test.precision, [-test.precision_upper, -test.precision_lower]),
+        };
+        let label = pair(document, test.a, test.b, 28);
+        Row { label, value, interval, stands: test.rejected, note: p_value(test.adjusted_p) }
     };
-    let rows: Vec<Row> = shown.into_iter().map(row).collect();
+    let mut rows: Vec<Row> = shown.into_iter().map(row).collect();
+    rows.sort_by(|a, b| b.value.total_cmp(&a.value));
+    let quantity = if is_of_weights { tested_quantity(document) } else { "− precision entry".to_owned() };
     let caption = format!(
-        "Estimates and confidence intervals for {}, with the sign of the edge. Filled marks are edges, at the \
-         chosen false discovery rate. Each interval holds for its own pair, and is not adjusted for the number of pairs \
-         or for their selection.",
-        some_of(rows.len(), all.len(), "pair", "with the largest |z|")
+        "Estimates and confidence intervals for {}. Filled marks {}, at the chosen false discovery rate. Each interval \
+         holds for its own pair, and is not adjusted for the number of pairs or for their selection.",
+        some_of(rows.len(), all.len(), "pair", "with the largest |z|"),
+        if document.groups.is_empty() { "are edges" } else { "differ between the groups" }
     );
-    Some(Figure::new("intervals", "Intervals", caption, paint(&rows, "− precision entry", "adjusted p")))
+    Some(Figure::new("intervals", "Intervals", caption, paint(&rows, &quantity, "adjusted p")))
+}
+
+/// What a test's `weight` is.
+pub fn tested_quantity(document: &Document) -> String {
+    match &document.groups[..] {
+        [] => weight_name(document).to_owned(),
+        [first, second] => format!("difference, {} less {}", shortened(&second.name, 30), shortened(&first.name, 30)),
+        _ => "difference between the groups".to_owned(),
+    }
 }
 
 pub fn stability(document: &Document) -> Option<Figure> {
@@ -58,16 +71,17 @@ pub fn stability(document: &Document) -> Option<Figure> {
     let row = |step: usize| {
         let (place, edge) = ranked[step * (ranked.len() - 1) / (shown - 1).max(1)];
         let interval = [end(EdgeField::Lower, place), end(EdgeField::Upper, place)];
-        let (label, note) = (pair(document, edge.a, edge.b), percent(frequencies[place]));
-        Row { label, value: edge.weight, interval, stands: interval[0] * interval[1] > 0.0, note }
+        let (label, note) = (pair(document, edge.a, edge.b, 28), percent(frequencies[place]));
+        Row { label, value: edge.weight, interval, stands: frequencies[place] >= STABLE, note }
     };
     let rows: Vec<Row> = (0..shown).map(row).collect();
     let caption = format!(
-        "Weights and bootstrap intervals for {}. Filled marks have an interval that leaves out zero. The weights are \
-         shrunk by the penalty, so an interval shows how much one varies and is not a test.",
-        some_of(shown, ranked.len(), "edge", "spaced evenly from the strongest to the weakest")
+        "Weights and bootstrap intervals for {}. Filled marks return in at least {} of the resamples. The weights are \
+         shrunk by the penalty, so an interval shows how much one varies and is no test against zero.",
+        some_of(shown, ranked.len(), "edge", "spaced evenly from the strongest to the weakest"),
+        percent(STABLE)
     );
-    Some(Figure::new("stability", "Stability", caption, paint(&rows, weight_name(document), "returns in")))
+    Some(Figure::new("stability", "Stability of the edges", caption, paint(&rows, weight_name(document), "returns in")))
 }
 
 pub fn enrichment(document: &Document) -> Option<Figure> {
@@ -97,7 +111,7 @@ pub fn enrichment(document: &Document) -> Option<Figure> {
     Some(Figure::new("enrichment", "Enrichment", caption, paint(&rows, "− log10 adjusted p", "in the set")))
 }
 
-fn some_of(shown: usize, all: usize, noun: &str, which: &str) -> String {
+pub fn some_of(shown: usize, all: usize, noun: &str, which: &str) -> String {
     if shown == all {
         count(all, noun)
     } else {
@@ -105,9 +119,10 @@ fn some_of(shown: usize, all: usize, noun: &str, which: &str) -> String {
     }
 }
 
-fn pair(document: &Document, a: usize, b: usize) -> String {
-    let names = document.node_names();
-    format!("{} – {}", shortened(&names[a], 28), shortened(&names[b], 28))
+/// Two nodes' names, each of at most `longest` characters.
+pub fn pair(document: &Document, a: usize, b: usize, longest: usize) -> String {
+    let naming = Naming::of(document);
+    [a, b].map(|node| shortened(naming.short(&document.node_names()[node]), longest)).join(" – ")
 }
 
 /// A p-value of zero has only run out of digits.
@@ -132,13 +147,13 @@ fn paint(rows: &[Row], quantity: &str, note_heading: &str) -> Canvas {
         [WIDTH - 20.0, TOP - 10.0],
         Anchor::End,
         size,
-        &format!(r#"fill="{MUTED}""#),
+        Face::MUTED,
         note_heading,
     );
     for (place, row) in rows.iter().enumerate() {
         let y = TOP + ROW * (place as f64 + 0.5);
         let colour = if row.stands { signed(row.value) } else { MUTED };
-        canvas.styled_text([left - 10.0, y], Anchor::End, size, "", &row.label);
+        canvas.styled_text([left - 10.0, y], Anchor::End, size, Face::PLAIN, &row.label);
         if !row.interval.iter().any(|end| end.is_nan()) {
             canvas.line([axis.place(row.interval[0]), y], [axis.place(row.interval[1]), y], colour, 1.8);
         }
@@ -146,10 +161,10 @@ fn paint(rows: &[Row], quantity: &str, note_heading: &str) -> Canvas {
             canvas.symbol(
                 [axis.place(row.value), y],
                 3.6,
-                Symbol::dot(if row.stands { colour } else { "#fff" }),
+                Symbol::dot(if row.stands { colour } else { PAPER }),
             );
         }
-        canvas.styled_text([WIDTH - 20.0, y], Anchor::End, size, "", &row.note);
+        canvas.styled_text([WIDTH - 20.0, y], Anchor::End, size, Face::PLAIN, &row.note);
     }
     canvas
 }

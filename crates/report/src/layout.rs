@@ -1,17 +1,23 @@
-//! Where each node is drawn. Every community has a disc, near those that it is most tied to, and
-//! its members settle inside by their edges. Nothing is random.
+//! Where each node is drawn. Every community starts in a disc, near those that it is most tied to, and its
+//! members settle inside by their edges. A graph that is drawn whole is then made compact. Nothing is random.
 
+mod borrowed;
 mod discs;
 mod forces;
+mod outline;
+mod squeeze;
+mod untangle;
 
 use std::cmp::Reverse;
 
 use clustering::Partition;
 use linalg_core::Graph;
 
+pub use borrowed::lay_out_like;
 pub use discs::{Disc, Ties};
+pub use outline::outline;
 
-use crate::svg::Point;
+use crate::canvas::Point;
 use analysis::document::Document;
 
 /// Larger graphs are drawn as their communities, and their nodes placed by a cheaper rule.
@@ -31,17 +37,17 @@ impl Layout {
     pub fn of(document: &Document) -> Self {
         let no_edges = Graph::default();
         let graph = document.edges.as_ref().map_or(&no_edges, |edges| edges.graph());
-        Self::new(document.node_names().len(), graph, document.node_communities())
+        let (nodes, communities) = (document.node_names().len(), document.node_communities());
+        let Some(borrowed) = &document.display.layout else { return Self::new(nodes, graph, communities) };
+        let discs = gather(nodes, communities);
+        let ties = ties(graph, &discs, &seats(nodes, &discs));
+        Self { positions: borrowed::positions(borrowed, graph), spacing: borrowed.spacing, discs, ties }.finished()
     }
 
     pub fn new(nodes: usize, graph: &Graph, communities: Option<&[usize]>) -> Self {
         let mut discs = gather(nodes, communities);
-        let mut seats = vec![(0, 0); nodes];
-        for (number, disc) in discs.iter().enumerate() {
-            disc.members.iter().enumerate().for_each(|(seat, &node)| seats[node] = (number, seat));
-        }
-        let ties =
-            Ties::new(discs.len(), graph.edges().map(|edge| (seats[edge.a].0, seats[edge.b].0, edge.weight)));
+        let seats = seats(nodes, &discs);
+        let ties = ties(graph, &discs, &seats);
         discs::pack(&mut discs, &ties);
 
         let mut positions = vec![[0.0; 2]; nodes];
@@ -55,9 +61,15 @@ impl Layout {
                 positions[node] = [disc.centre[0] + x, disc.centre[1] + y];
             }
         }
-        let mut layout = Self { positions, spacing: 1.0, discs, ties };
-        layout.shrink_into_unit_square();
-        layout
+        if nodes <= MOST_NODES_DRAWN && discs.len() > 1 {
+            centre(&mut positions);
+            squeeze::squeeze(&mut positions, &discs);
+        }
+        centre(&mut positions);
+        if nodes <= untangle::MOST_NODES {
+            untangle::untangle(&mut positions, graph, &discs);
+        }
+        Self { positions, spacing: 1.0, discs, ties }.finished()
     }
 
     /// Within [−1, 1] on both axes, with y upwards.
@@ -65,13 +77,60 @@ impl Layout {
         &self.positions
     }
 
-    fn shrink_into_unit_square(&mut self) {
-        let extent = self.positions.iter().flatten().fold(1.0, |extent: f64, x| extent.max(x.abs()));
-        let centres = self.discs.iter_mut().map(|disc| &mut disc.centre);
-        self.positions.iter_mut().chain(centres).flatten().for_each(|x| *x /= extent);
-        self.discs.iter_mut().for_each(|disc| disc.radius /= extent);
-        self.spacing /= extent;
+    /// Whether the outline of no community takes in a node of another.
+    pub fn keeps_communities_apart(&self) -> bool {
+        let groups = squeeze::by_disc(&self.positions, &self.discs);
+        self.discs.iter().enumerate().filter(|(_, disc)| disc.community.is_some()).all(|(number, disc)| {
+            let corners: Vec<Point> = outline(&disc.members, &self.positions).iter().map(|&node| self.positions[node]).collect();
+            let is_inside = |&[x, y]: &Point| {
+                let mut sides = corners.iter().zip(corners.iter().cycle().skip(1));
+                sides.all(|(from, to)| (to[0] - from[0]) * (y - from[1]) > (to[1] - from[1]) * (x - from[0]))
+            };
+            !groups.iter().enumerate().any(|(other, places)| other != number && places.iter().any(is_inside))
+        })
     }
+
+    /// Shrunk into the unit square, with each disc centred on its members.
+    fn finished(mut self) -> Self {
+        let extent = extents(&self.positions).into_iter().fold(1.0, f64::max);
+        self.positions.iter_mut().flatten().for_each(|x| *x /= extent);
+        self.spacing /= extent;
+        for disc in &mut self.discs {
+            disc.centre = centroid(disc.members.iter().map(|&node| self.positions[node]));
+        }
+        self
+    }
+}
+
+/// Each node's disc, and its place among the members.
+fn seats(nodes: usize, discs: &[Disc]) -> Vec<(usize, usize)> {
+    let mut seats = vec![(0, 0); nodes];
+    for (number, disc) in discs.iter().enumerate() {
+        disc.members.iter().enumerate().for_each(|(seat, &node)| seats[node] = (number, seat));
+    }
+    seats
+}
+
+fn ties(graph: &Graph, discs: &[Disc], seats: &[(usize, usize)]) -> Ties {
+    Ties::new(discs.len(), graph.edges().map(|edge| (seats[edge.a].0, seats[edge.b].0, edge.weight)))
+}
+
+/// How far the positions reach from the origin, on each axis.
+fn extents(positions: &[Point]) -> Point {
+    [0, 1].map(|axis| positions.iter().fold(0.0, |most: f64, at| most.max(at[axis].abs())))
+}
+
+/// Moves the middle of the box around the positions to the origin.
+fn centre(positions: &mut [Point]) {
+    for axis in [0, 1] {
+        let (low, high) = positions.iter().fold((f64::MAX, f64::MIN), |(low, high), at| (at[axis].min(low), at[axis].max(high)));
+        positions.iter_mut().for_each(|at| at[axis] -= 0.5 * (low + high));
+    }
+}
+
+fn centroid(points: impl ExactSizeIterator<Item = Point>) -> Point {
+    let count = points.len() as f64;
+    points.fold([0.0; 2], |sum, [x, y]| [sum[0] + x / count, sum[1] + y / count])
 }
 
 /// The larger communities, and last whatever remains.
@@ -125,14 +184,12 @@ mod tests {
         let edges =
             pairs.filter(|&(a, b)| labels[a] == labels[b] || (a + b) % 17 == 0).map(|(a, b)| (a, b, 0.3));
         let layout = Layout::new(60, &Graph::new(60, edges).unwrap(), Some(&labels));
-        assert!(closest_pair(&layout) > 0.8 * layout.spacing);
-        for (node, &position) in layout.positions().iter().enumerate() {
-            assert!(position.iter().all(|x| x.abs() <= 1.0));
-            for disc in &layout.discs {
-                let is_inside = distance(position, disc.centre) <= disc.radius * 1.001;
-                assert_eq!(is_inside, disc.members.contains(&node));
-            }
-        }
+        assert!(closest_pair(&layout) > 0.95 * layout.spacing);
+        assert!(layout.positions().iter().flatten().all(|x| x.abs() <= 1.0));
+        assert!(layout.keeps_communities_apart());
+
+        let mingled: Vec<usize> = (0..60).map(|node| node % 3).collect();
+        assert!(!Layout { discs: gather(60, Some(&mingled)), ..layout }.keeps_communities_apart());
     }
 
     #[test]
@@ -152,7 +209,7 @@ mod tests {
             let graph = Graph::new(nodes, (1..nodes).map(|node| (0, node, weight))).unwrap();
             let layout = Layout::new(nodes, &graph, Some(&[0, 0, 1, 1, 1][..nodes]));
             assert!(layout.positions().iter().flatten().all(|x| x.is_finite()));
-            assert!(closest_pair(&layout) > 0.8 * layout.spacing);
+            assert!(closest_pair(&layout) > 0.95 * layout.spacing);
         }
     }
 }

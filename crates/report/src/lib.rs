@@ -14,7 +14,10 @@
 //! ```
 
 mod axis;
+mod canvas;
+mod centrality;
 mod chart;
+mod colouring;
 mod columns;
 mod figures;
 mod files;
@@ -22,17 +25,18 @@ mod graphml;
 mod heatmap;
 mod intervals;
 mod layout;
+mod naming;
 mod network;
 mod page;
 mod palette;
 mod summary;
-mod svg;
 mod tables;
 mod text;
 mod tuning;
 
 pub use analysis;
 pub use files::{File, Format, Report};
+pub use layout::lay_out_like;
 
 /// What covgraph's own crates share. It may change in any release.
 #[doc(hidden)]

@@ -2,254 +2,241 @@
 
 mod drawing;
 mod labels;
+mod legend;
+mod pen;
+mod sheet;
 
-use linalg_core::{Edge, Graph};
+use linalg_core::Graph;
 
-use drawing::{Drawing, Key, Node};
+use drawing::{Node, Region, Scene};
+use sheet::{Network, Sheet};
 
+use crate::colouring::Colouring;
 use crate::layout::{Disc, Layout, MOST_NODES_DRAWN};
-use crate::palette::{Symbol, community_symbols, group_symbols};
-use crate::summary::{leading_edges, ranked_members, weight_name};
-use crate::svg::Figure;
-use crate::text::{count, grouped, list, number, percent, shortened};
-use analysis::document::Document;
+use crate::naming::Naming;
+use crate::palette::{MUTED, Symbol, community_symbols};
+use crate::summary::weight_name;
+use crate::canvas::Figure;
+use crate::text::{count, grouped, number};
+use analysis::document::{Document, Group};
 
 /// More would hide the nodes and each other.
 const MOST_EDGES_DRAWN: usize = 2000;
 const HUBS: usize = 120;
+const MOST_PANELS: usize = 6;
 
 pub fn figures(document: &Document, layout: &Layout) -> Vec<Figure> {
-    let colouring = Colouring::of(document);
     let nodes = document.node_names().len();
     if nodes <= MOST_NODES_DRAWN {
-        return vec![whole(document, layout, &colouring)];
+        let part = Part { document, shown: (0..nodes).collect() };
+        return [whole(&part, layout)].into_iter().chain(groups(&part, layout)).collect();
     }
-    let overview = (layout.discs.len() > 1).then(|| communities(document, layout, &colouring));
-    let name = if overview.is_some() { "hubs" } else { "network" };
-    overview.into_iter().chain(hubs(document, &colouring, name)).collect()
+    let mut figures = Vec::from_iter((layout.discs.len() > 1).then(|| communities(document, layout)));
+    let part = Part::of_hubs(document);
+    if let Some(edges) = document.edges.as_ref().filter(|_| !part.shown.is_empty()) {
+        let graph = part.of(edges.graph());
+        let labels = document.node_communities().map(|all| Vec::from_iter(part.shown.iter().map(|&node| all[node])));
+        let layout = Layout::new(part.shown.len(), &graph, labels.as_deref());
+        let sheet = part.sheet(&layout, vec![Network::new(String::new(), &graph, MOST_EDGES_DRAWN)]);
+        let caption = format!(
+            "The {} of greatest strength, of {}, and the edges among them. {}",
+            count(part.shown.len(), "node"),
+            grouped(nodes),
+            about(document, &sheet, graph.edge_count())
+        );
+        let name = if figures.is_empty() { "network" } else { "hubs" };
+        figures.push(Figure::new(name, "The best connected variables", caption, sheet.paint()));
+        figures.extend(groups(&part, &layout));
+    }
+    figures
 }
 
-/// The group that colours each node: its community, unless the user's own groups says otherwise.
-struct Colouring {
-    heading: &'static str,
-    groups: Vec<Option<usize>>,
-    names: Vec<String>,
-    symbols: Vec<Symbol>,
+/// The nodes that are drawn. Their layout and graphs number them from 0, in this order.
+struct Part<'a> {
+    document: &'a Document,
+    shown: Vec<usize>,
 }
 
-impl Colouring {
-    fn of(document: &Document) -> Self {
-        if let Some(grouping) = &document.display.node_groups {
-            let (groups, names) = (grouping.groups.clone(), grouping.names.clone());
-            return Self { heading: "Group", groups, names, symbols: group_symbols(grouping) };
-        }
-        let symbols = community_symbols(document);
-        let names = (0..symbols.len()).map(|community| document.community_name(community)).collect();
-        let groups = (0..document.node_names().len()).map(|node| community_of(document, node)).collect();
-        Self { heading: "Community", groups, names, symbols }
+impl<'a> Part<'a> {
+    fn of_hubs(document: &'a Document) -> Self {
+        let mut shown = Vec::from_iter((0..document.node_names().len()).filter(|&node| strength(document, node) > 0.0));
+        shown.sort_by(|&a, &b| strength(document, b).total_cmp(&strength(document, a)));
+        shown.truncate(HUBS);
+        shown.sort_unstable();
+        Self { document, shown }
     }
 
-    fn symbol(&self, node: usize) -> Symbol {
-        let no_groups = Symbol::numbered(0);
-        self.groups[node]
-            .map_or(if self.names.is_empty() { no_groups } else { Symbol::PLAIN }, |g| self.symbols[g])
+    fn seats(&self) -> Vec<Option<usize>> {
+        let mut seats = vec![None; self.document.node_names().len()];
+        self.shown.iter().enumerate().for_each(|(seat, &node)| seats[node] = Some(seat));
+        seats
     }
 
-    /// How many of `nodes` each group has.
-    fn sizes(&self, nodes: &[usize]) -> Vec<usize> {
-        let mut sizes = vec![0; self.names.len()];
-        nodes.iter().filter_map(|&node| self.groups[node]).for_each(|group| sizes[group] += 1);
-        sizes
+    fn of(&self, graph: &Graph) -> Graph {
+        let seats = self.seats();
+        let among = graph.edges().filter_map(|edge| Some((seats[edge.a]?, seats[edge.b]?, edge.weight)));
+        Graph::new(self.shown.len(), among).unwrap_or_default()
     }
 
-    fn key(&self, nodes: &[usize]) -> Key {
-        let sizes = self.sizes(nodes);
-        let marked =
-            (0..sizes.len()).filter(|&group| sizes[group] > 0 && self.symbols[group] != Symbol::PLAIN);
-        let entry = |group: usize| {
-            (self.symbols[group], format!("{} ({})", shortened(&self.names[group], 32), sizes[group]))
+    fn sheet(&self, layout: &Layout, networks: Vec<Network>) -> Sheet {
+        let Self { document, shown } = self;
+        let (colouring, naming, names) = (Colouring::of(document), Naming::of(document), document.node_names());
+        let node = |(&node, &position): (&usize, _)| Node {
+            text: naming.short(&names[node]).to_owned(),
+            title: naming.full(&names[node]),
+            position,
+            radius: 0.29 * layout.spacing,
+            stretch: 0.0,
+            symbol: colouring.symbol(node),
+            importance: strength(document, node),
         };
-        let mut entries: Vec<_> = marked.map(entry).collect();
-        let plain = nodes.iter().filter(|&&node| self.symbol(node) == Symbol::PLAIN).count();
-        entries.extend((plain > 0).then(|| (Symbol::PLAIN, format!("others ({plain})"))));
-        Key { heading: self.heading, entries }
+        let nodes = shown.iter().zip(layout.positions()).map(node).collect();
+        let wording = shown.iter().map(|&node| naming.wording(&names[node]).to_owned());
+        let is_self_explaining = !document.nodes_are_variables() && document.display.node_groups.is_none();
+        Sheet {
+            scene: Scene { nodes, regions: regions(document, layout), spacing: layout.spacing, has_sizes: false },
+            networks,
+            min_weight: document.display.min_weight.unwrap_or(0.0),
+            marked: Vec::new(),
+            quantity: weight_name(document).to_owned(),
+            wording: if wording.clone().all(|text| text.is_empty()) { Vec::new() } else { wording.collect() },
+            sections: if is_self_explaining { vec![(String::new(), (0..shown.len()).collect())] } else { colouring.sections(shown) },
+            colours: (colouring.heading, if is_self_explaining { Vec::new() } else { colouring.key(shown) }),
+        }
     }
 }
 
-fn community_of(document: &Document, node: usize) -> Option<usize> {
-    let communities = document.communities.as_ref()?;
-    Some(if document.nodes_are_variables() { communities[node] } else { node })
+/// In another result's layout the communities may be mingled, so they are shaded only if no colour shows them.
+fn regions(document: &Document, layout: &Layout) -> Vec<Region> {
+    let (symbols, has_own_colours) = (community_symbols(document), document.display.node_groups.is_none());
+    if layout.discs.len() < 2 || (has_own_colours && !layout.keeps_communities_apart()) {
+        return Vec::new();
+    }
+    let region = |disc: &Disc| {
+        let symbol = symbols[disc.community?];
+        Some(Region {
+            name: document.community_name(disc.community?),
+            members: disc.members.clone(),
+            colour: if has_own_colours && symbol != Symbol::PLAIN { symbol.colour } else { MUTED },
+        })
+    };
+    layout.discs.iter().filter_map(region).collect()
 }
 
 fn strength(document: &Document, node: usize) -> f64 {
     document.centralities.as_ref().map_or(0.0, |centralities| centralities.strength[node])
 }
 
-fn whole(document: &Document, layout: &Layout, colouring: &Colouring) -> Figure {
-    let shown: Vec<usize> = (0..document.node_names().len()).collect();
-    let Some(edges) = &document.edges else {
+fn whole(part: &Part<'_>, layout: &Layout) -> Figure {
+    let (document, no_edges) = (part.document, Graph::default());
+    let graph = document.edges.as_ref().map_or(&no_edges, |edges| edges.graph());
+    let sheet = part.sheet(layout, vec![Network::new(String::new(), graph, MOST_EDGES_DRAWN)]);
+    if document.edges.is_none() {
         let caption = "Each mark is a variable, beside the others of its community.".to_owned();
-        let drawing = of_nodes(document, &shown, layout, &Graph::default(), colouring);
-        return Figure::new("network", "Communities", caption, drawing.paint());
-    };
-    let drawing = of_nodes(document, &shown, layout, edges.graph(), colouring);
+        return Figure::new("network", "Communities", caption, sheet.paint());
+    }
     let nodes = if document.nodes_are_variables() { "a variable" } else { "a cluster of variables" };
-    let caption = format!("Each node is {nodes}. {}", about_edges(document, edges.graph(), &drawing));
-    Figure::new("network", "Network", caption, drawing.paint())
+    let caption = format!("Each node is {nodes}. {}", about(document, &sheet, graph.edge_count()));
+    Figure::new("network", if document.groups.is_empty() { "Network" } else { "Common network" }, caption, sheet.paint())
 }
 
-fn hubs(document: &Document, colouring: &Colouring, name: &str) -> Option<Figure> {
-    let all = document.edges.as_ref()?.graph();
-    let mut shown: Vec<usize> =
-        (0..document.node_names().len()).filter(|&node| strength(document, node) > 0.0).collect();
-    shown.sort_by(|&a, &b| strength(document, b).total_cmp(&strength(document, a)));
-    shown.truncate(HUBS);
-    shown.first()?;
-    let mut seats = vec![None; document.node_names().len()];
-    shown.iter().enumerate().for_each(|(seat, &node)| seats[node] = Some(seat));
-    let among = all.edges().filter_map(|edge| Some((seats[edge.a]?, seats[edge.b]?, edge.weight)));
-    let graph = Graph::new(shown.len(), among).ok()?;
-    let labels: Option<Vec<usize>> =
-        document.node_communities().map(|all| shown.iter().map(|&node| all[node]).collect());
-    let layout = Layout::new(shown.len(), &graph, labels.as_deref());
-    let drawing = of_nodes(document, &shown, &layout, &graph, colouring);
-    let caption = format!(
-        "The {} of greatest strength, of {}, and the edges among them. {}",
-        count(shown.len(), "node"),
-        grouped(seats.len()),
-        about_edges(document, &graph, &drawing)
-    );
-    Some(Figure::new(name, "The best connected variables", caption, drawing.paint()))
+fn groups(part: &Part<'_>, layout: &Layout) -> Option<Figure> {
+    let document = part.document;
+    let shown = &document.groups[..document.groups.len().min(MOST_PANELS)];
+    shown.get(1)?;
+    let graphs: Vec<Graph> = shown.iter().map(|group| part.of(group.edges.graph())).collect();
+    let network = |(group, graph): (&Group, _)| {
+        Network::new(format!("{} (n = {})", group.name, grouped(group.n)), graph, MOST_EDGES_DRAWN / shown.len())
+    };
+    let mut sheet = part.sheet(layout, shown.iter().zip(&graphs).map(network).collect());
+    let (seats, differing) = (part.seats(), document.tests.iter().flatten().filter(|test| test.rejected));
+    sheet.marked = differing.filter_map(|test| Some([seats[test.a]?, seats[test.b]?])).collect();
+    let which = match document.groups.len() {
+        all if all == shown.len() => "each group".to_owned(),
+        all => format!("the first {} of {}", shown.len(), count(all, "group")),
+    };
+    let mut caption = format!("The network of {which}, on one layout and one scale. ");
+    caption += &about(document, &sheet, graphs.iter().map(Graph::edge_count).sum());
+    caption += match (&document.tests, sheet.marked.len()) {
+        (None, _) => " Two groups' pictures differ by chance too; covgraph differ tests them.",
+        (_, 0) => " No pair shown was found to differ between the groups.",
+        _ => " A yellow band marks a pair that differs between the groups, at the chosen false discovery rate.",
+    };
+    Some(Figure::new("groups", "The groups' networks", caption, sheet.paint()))
 }
 
-fn about_edges(document: &Document, graph: &Graph, drawing: &Drawing) -> String {
-    if graph.edge_count() == 0 {
+/// How to read a sheet whose graphs have `all` edges.
+fn about(document: &Document, sheet: &Sheet, all: usize) -> String {
+    if all == 0 {
         return "There are no edges.".to_owned();
     }
-    let mut text =
-        format!("Blue edges are positive and red ones negative; width shows the {}.", weight_name(document));
-    if drawing.edges.len() < graph.edge_count() {
-        text += &format!(
-            " The strongest {} of {} are drawn.",
-            drawing.edges.len(),
-            count(graph.edge_count(), "edge")
-        );
+    let mut text = format!(
+        "Solid blue edges are positive and dashed red ones negative; width and shade show the {}.",
+        sheet.quantity
+    );
+    if sheet.min_weight > 0.0 {
+        text += &format!(" Edges under {} in size are hidden.", number(sheet.min_weight));
     }
-    if document.node_communities().is_some() && document.k > Some(1) {
+    let drawn: usize = sheet.networks.iter().map(|network| network.visible(sheet.min_weight).len()).sum();
+    if drawn < all {
+        text += &format!(" The strongest {drawn} of {} are drawn.", count(all, "edge"));
+    }
+    if !sheet.scene.regions.is_empty() {
+        text += " Shaded areas are the communities.";
+    }
+    if document.display.layout.is_some() {
+        text += " The nodes have the places of another result.";
+    } else if !sheet.scene.regions.is_empty() {
         text += " Nodes are placed by community, so the gaps between communities are no evidence for them.";
     }
     text
 }
 
-/// The nodes `shown`, which `layout` and `graph` number from 0.
-fn of_nodes(
-    document: &Document,
-    shown: &[usize],
-    layout: &Layout,
-    graph: &Graph,
-    colouring: &Colouring,
-) -> Drawing {
-    let clusters = if document.nodes_are_variables() { Vec::new() } else { document.members() };
-    let node = |(&node, &position)| {
-        let name: &String = &document.node_names()[node];
-        let mut details = describe(document, node);
-        details.extend(clusters.get(node).map(|members: &Vec<usize>| names(document, members, 8)));
-        let community = community_of(document, node);
-        let (symbol, importance) = (colouring.symbol(node), strength(document, node));
-        let stands_for = community.filter(|_| !clusters.is_empty());
-        Node {
-            name: name.clone(),
-            details,
-            stands_for,
-            position,
-            radius: 0.4 * layout.spacing,
-            symbol,
-            importance,
-        }
-    };
-    let is_self_explaining = !clusters.is_empty() && document.display.node_groups.is_none();
-    Drawing {
-        nodes: shown.iter().zip(layout.positions()).map(node).collect(),
-        largest_radius: 19.0,
-        edges: strongest(graph, MOST_EDGES_DRAWN),
-        weight_name: weight_name(document).to_owned(),
-        key: (!is_self_explaining).then(|| colouring.key(shown)),
-    }
-}
-
-fn strongest(graph: &Graph, most: usize) -> Vec<Edge> {
-    leading_edges(graph.edges(), most).into_iter().map(|(_, edge)| edge).collect()
-}
-
-fn names(document: &Document, variables: &[usize], most: usize) -> String {
-    list(variables.iter().map(|&variable| &document.variables[variable]), most)
-}
-
-/// The lines under a node's name when it is pointed at.
-fn describe(document: &Document, node: usize) -> Vec<String> {
-    let mut lines = Vec::new();
-    if let Some(communities) = document.node_communities() {
-        let mut line = format!("community {}", document.community_name(communities[node]));
-        line.extend(document.membership.get(node).map(|&sure| format!(", probability {}", number(sure))));
-        let kept = document.stability.as_ref().and_then(|stability| stability.communities.get(node));
-        line.extend(kept.map(|&kept| format!(", kept in {} of resamples", percent(kept))));
-        lines.push(line);
-    }
-    if let Some(grouping) = &document.display.node_groups {
-        lines.extend(grouping.groups[node].map(|group| format!("group {}", grouping.names[group])));
-    }
-    if let Some(centralities) = &document.centralities {
-        lines.push(format!(
-            "{}, strength {}",
-            count(centralities.degree[node], "edge"),
-            number(centralities.strength[node])
-        ));
-    }
-    lines
-}
-
-fn communities(document: &Document, layout: &Layout, colouring: &Colouring) -> Figure {
-    let (discs, members, symbols) = (&layout.discs, ranked_members(document), community_symbols(document));
+fn communities(document: &Document, layout: &Layout) -> Figure {
+    let (discs, symbols, colouring) = (&layout.discs, community_symbols(document), Colouring::of(document));
     let node = |disc: &Disc| {
-        let main = disc.community.map_or(&disc.members, |community| &members[community]);
+        let text = disc.community.map_or_else(|| "others".to_owned(), |community| document.community_name(community));
         Node {
-            name: disc
-                .community
-                .map_or_else(|| "others".to_owned(), |community| document.community_name(community)),
-            details: vec![count(disc.members.len(), "variable"), names(document, main, 6)],
-            stands_for: disc.community,
+            title: format!("{text}: {}", count(disc.members.len(), "variable")),
+            text,
             position: disc.centre,
             // Smaller than the disc, to leave room for the edges.
             radius: 0.45 * (disc.members.len() as f64).sqrt() * layout.spacing,
+            stretch: 0.0,
             symbol: disc.community.map_or(Symbol::PLAIN, |community| symbols[community]),
             importance: disc.members.len() as f64,
         }
     };
     let pairs = (0..discs.len()).flat_map(|b| (0..b).map(move |a| (a, b, layout.ties.between(discs, a, b))));
     let graph = Graph::new(discs.len(), pairs.filter(|tie| tie.2 != 0.0)).unwrap_or_default();
-    let all: Vec<usize> = (0..document.variables.len()).collect();
-    let drawing = Drawing {
-        nodes: discs.iter().map(node).collect(),
-        largest_radius: 90.0,
-        edges: strongest(&graph, 4 * discs.len()),
-        weight_name: format!("mean {}", weight_name(document)),
-        key: document.display.node_groups.is_some().then(|| colouring.key(&all)),
+    let nodes: Vec<Node> = discs.iter().map(node).collect();
+    let spacing = 2.0 * nodes.iter().map(|node| node.radius).sum::<f64>() / nodes.len() as f64;
+    let (has_groups, all) = (document.display.node_groups.is_some(), Vec::from_iter(0..document.node_names().len()));
+    let sheet = Sheet {
+        scene: Scene { nodes, regions: Vec::new(), spacing, has_sizes: true },
+        networks: vec![Network::new(String::new(), &graph, 4 * discs.len())],
+        min_weight: 0.0,
+        marked: Vec::new(),
+        quantity: format!("mean {}", weight_name(document)),
+        wording: Vec::new(),
+        sections: Vec::new(),
+        colours: (colouring.heading, if has_groups { colouring.key(&all) } else { Vec::new() }),
     };
     let mut caption = "Each node is a community, with an area that shows its size.".to_owned();
     if discs.iter().any(|disc| disc.community.is_none()) {
         caption += " The smallest are gathered as \"others\".";
     }
-    if drawing.key.is_some() {
+    if has_groups {
         caption += " It has the colour of its commonest group.";
     }
-    if !drawing.edges.is_empty() {
+    if graph.edge_count() > 0 {
         caption += &format!(
-            " An edge's width is the mean absolute {} over all pairs of members, and its colour the sign that \
-             prevails. The strongest {} of {} are drawn.",
+            " An edge's width is the mean absolute {} over all pairs of members, and it is dashed red where negative \
+             ones prevail. The strongest {} of {} are drawn.",
             weight_name(document),
-            drawing.edges.len(),
+            sheet.networks[0].edges.len(),
             graph.edge_count()
         );
     }
-    Figure::new("network", "Network of communities", caption, drawing.paint())
+    Figure::new("network", "Network of communities", caption, sheet.paint())
 }

@@ -9,7 +9,7 @@ use serde_json::Value;
 use crate::intervals::p_value;
 use crate::palette::{Symbol, community_symbols};
 use crate::summary::{STABLE, by_significance, facts, headline, leading_edges, ranked_members, weight_name};
-use crate::svg::Figure;
+use crate::canvas::Figure;
 use crate::text::{capitalised, count, grouped, list, number, percent, printable};
 use analysis::document::{Document, EdgeField, Edges, Enriched, Level};
 
@@ -64,7 +64,7 @@ struct Table {
     rows: Vec<Vec<String>>,
 }
 
-pub fn write_page(document: &Document, figures: &[Figure], out: &mut dyn Write) -> io::Result<()> {
+pub fn write_page(document: &Document, _: &crate::layout::Layout, figures: &[Figure], out: &mut dyn Write) -> io::Result<()> {
     let pair = |first: &str, second: &str| [plain(first), plain(second)];
     let stopped_short = document.stopped_short().map(|warning| capitalised(warning) + ".");
     let messages =

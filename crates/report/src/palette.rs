@@ -3,14 +3,33 @@
 use std::cmp::Reverse;
 
 use analysis::document::{Document, Grouping};
+use serde::Serialize;
 
 pub const INK: &str = "#22272e";
+pub const PAPER: &str = "#ffffff";
 pub const MUTED: &str = "#6a737d";
 pub const GRID: &str = "#e3e6ea";
 pub const POSITIVE: &str = "#2166ac";
 pub const NEGATIVE: &str = "#c8401f";
+pub const HIGHLIGHT: &str = "#ffd23f";
 
-/// Paul Tol's "muted" scheme, each with whether it needs white text.
+/// For nodes: Paul Tol's "light" scheme, made to be written on, then the darkest of his "muted" one.
+/// Each has whether it needs white text.
+const NODE_COLOURS: [(&str, bool); 12] = [
+    ("#77aadd", false),
+    ("#eedd88", false),
+    ("#ee8866", false),
+    ("#44bb99", false),
+    ("#ffaabb", false),
+    ("#332288", true),
+    ("#99ddff", false),
+    ("#882255", true),
+    ("#bbcc33", false),
+    ("#117733", true),
+    ("#aa4499", true),
+    ("#aaaa00", false),
+];
+/// For lines: his "muted" scheme.
 const COLOURS: [(&str, bool); 9] = [
     ("#88ccee", false),
     ("#ddcc77", false),
@@ -22,18 +41,20 @@ const COLOURS: [(&str, bool); 9] = [
     ("#999933", false),
     ("#aa4499", true),
 ];
-const SHAPES: [Shape; 4] = [Shape::Circle, Shape::Square, Shape::Diamond, Shape::Triangle];
+const SHAPES: [Shape; 4] = [Shape::Circle, Shape::Square, Shape::Hexagon, Shape::Triangle];
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Shape {
     Circle,
     Square,
-    Diamond,
+    Hexagon,
     Triangle,
 }
 
 /// The mark of a group. Once the colours run out, they return on another shape.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Symbol {
     pub colour: &'static str,
     pub is_dark: bool,
@@ -48,24 +69,44 @@ impl Symbol {
         Self { colour, is_dark: false, shape: Shape::Circle }
     }
 
+    /// For a series of a chart.
     pub fn numbered(number: usize) -> Self {
-        let (colour, is_dark) = COLOURS[number % COLOURS.len()];
-        SHAPES.get(number / COLOURS.len()).map_or(Self::PLAIN, |&shape| Self { colour, is_dark, shape })
+        Self::among(&COLOURS, &SHAPES, number)
+    }
+
+    /// For the nodes of a group. A triangle has no room for a name.
+    pub fn of_nodes(number: Option<usize>) -> Self {
+        number.map_or(Self::PLAIN, |number| Self::among(&NODE_COLOURS, &SHAPES[..3], number))
+    }
+
+    fn among(colours: &[(&'static str, bool)], shapes: &[Shape], number: usize) -> Self {
+        let (colour, is_dark) = colours[number % colours.len()];
+        shapes.get(number / colours.len()).map_or(Self::PLAIN, |&shape| Self { colour, is_dark, shape })
     }
 }
 
-/// A mark for each group, the largest first. Groups of one go without if colours are short.
-fn symbols(sizes: &[usize]) -> Vec<Symbol> {
+/// The number of each group's mark. If colours are short, the largest come first and groups of one go without.
+fn ranks(sizes: &[usize]) -> Vec<Option<usize>> {
     let mut ranked: Vec<usize> = (0..sizes.len()).collect();
-    if sizes.len() > COLOURS.len() {
+    if sizes.len() > NODE_COLOURS.len() {
         ranked.retain(|&group| sizes[group] > 1);
         ranked.sort_by_key(|&group| Reverse(sizes[group]));
     }
-    let mut symbols = vec![Symbol::PLAIN; sizes.len()];
-    for (rank, group) in ranked.into_iter().enumerate() {
-        symbols[group] = Symbol::numbered(rank);
-    }
-    symbols
+    let mut ranks = vec![None; sizes.len()];
+    ranked.into_iter().enumerate().for_each(|(rank, group)| ranks[group] = Some(rank));
+    ranks
+}
+
+/// A mark for each of the groups that have these sizes.
+pub fn symbols(sizes: &[usize]) -> Vec<Symbol> {
+    ranks(sizes).into_iter().map(Symbol::of_nodes).collect()
+}
+
+/// The number of each community's own mark, whatever the user's groups.
+pub fn community_colours(document: &Document) -> Vec<Option<usize>> {
+    let sizes = document.community_sizes();
+    let borrowed = document.display.layout.as_ref().filter(|layout| layout.colours.len() == sizes.len());
+    borrowed.map_or_else(|| ranks(&sizes), |layout| layout.colours.clone())
 }
 
 pub fn group_symbols(grouping: &Grouping) -> Vec<Symbol> {
@@ -76,7 +117,7 @@ pub fn group_symbols(grouping: &Grouping) -> Vec<Symbol> {
 
 /// Under the user's own groups a community has the mark of its commonest group, so that a colour has one meaning.
 pub fn community_symbols(document: &Document) -> Vec<Symbol> {
-    let Some(grouping) = &document.display.node_groups else { return symbols(&document.community_sizes()) };
+    let Some(grouping) = &document.display.node_groups else { return community_colours(document).into_iter().map(Symbol::of_nodes).collect() };
     let symbols = group_symbols(grouping);
     let symbol = |(community, members): (usize, Vec<usize>)| {
         let nodes = if document.nodes_are_variables() { members } else { vec![community] };

@@ -3,8 +3,8 @@
 use crate::axis::Axis;
 use crate::chart::{Panel, Point, Scale, Series};
 use crate::palette::{INK, NEGATIVE, POSITIVE, Symbol};
-use crate::svg::Figure;
-use crate::svg::{Anchor, Canvas, TEXT, WIDTH, widest};
+use crate::canvas::Figure;
+use crate::canvas::{Anchor, Canvas, Form, Paint, TEXT, WIDTH, widest};
 use crate::text::{count, number, shortened};
 use analysis::document::{Curve, Document};
 
@@ -78,10 +78,8 @@ fn chart(name: &str, curves: &[&Curve]) -> Figure {
 
 fn mark_choice(canvas: &mut Canvas, curve: &Curve, value: f64, x: &Axis, y: &Axis) {
     let at = x.place(value);
-    canvas.raw(format_args!(
-        r#"<path class="choice" d="M{at:.1} {}V{BOTTOM}" stroke="{INK}" stroke-dasharray="4 3"/>"#,
-        TOP - 6.0
-    ));
+    let line = Form::Line(vec![[at, TOP - 6.0], [at, BOTTOM]]);
+    canvas.draw(line, Paint { class: "choice", ..Paint::stroke(INK, 1.0).dashed([4.0, 3.0]) });
     let mut label = format!("{} = {}", curve.parameter, number(value));
     if let Some(place) = curve.values.iter().position(|tried| (tried - value).abs() <= 1e-9 * value.abs()) {
         label.extend(curve.edges.get(place).map(|&edges| format!(", {}", count(edges, "edge"))));

@@ -30,6 +30,8 @@ fn of_slot(slot: &Slot) -> Parameter {
             ("Table", "an array, a pandas or Polars frame, a sparse matrix or an AnnData")
         }
         "edges" => ("Lists", "a frame, a NetworkX graph, a list of tuples or a result"),
+        "layout-from" => ("Result | FilePath", "or a result"),
+        "node-labels" => ("Lists", "a series or dict by name, or a frame"),
         "sets" => ("Lists", "a frame, or a dict of each set's members"),
         _ => ("Lists", "a series or dict by name, a frame or a result"),
     };

@@ -38,6 +38,8 @@ fn of_slot(slot: &Slot) -> Argument {
     let forms = match slot.name {
         "input" | "confounds" => "a matrix, a data frame or a tibble",
         "edges" => "a data frame, an igraph graph or a result",
+        "layout-from" => "or a result",
+        "node-labels" => "a named vector or a data frame",
         "sets" => "a data frame, or a named list of each set's members",
         _ => "a named vector, a named list of each group's members, a data frame or a result",
     };

@@ -1,6 +1,6 @@
 //! What only the summary and the report need. Its form may change between releases.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use faer::Mat;
 use linalg_core::Graph;
@@ -18,6 +18,14 @@ pub struct Display {
     pub matrix: Option<BinnedMatrix>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub node_groups: Option<Grouping>,
+    /// The wording or full name of each variable that has one.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub labels: BTreeMap<String, String>,
+    /// Edges that are smaller in size are left out of the figures and the GraphML.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub min_weight: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub layout: Option<BorrowedLayout>,
     /// For `matrix.csv`, when there is no graph to put there.
     #[serde(skip)]
     pub correlations: Option<Mat<f64>>,
@@ -32,6 +40,26 @@ pub fn or_nothing<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Display,
 pub struct Line {
     pub label: String,
     pub text: crate::Message,
+}
+
+/// What another result's figure has for this result's nodes.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct BorrowedLayout {
+    /// None for a node that the other result lacks.
+    pub positions: Vec<Option<[f64; 2]>>,
+    /// The least distance between two nodes.
+    pub spacing: f64,
+    /// The number of each community's colour, if it has one.
+    pub colours: Vec<Option<usize>>,
+}
+
+impl BorrowedLayout {
+    /// Whether a saved layout is one of this many nodes, within [−1, 1].
+    pub fn fits(&self, nodes: usize) -> bool {
+        self.positions.len() == nodes
+            && (1e-4..=2.0).contains(&self.spacing)
+            && self.positions.iter().flatten().flatten().all(|x| x.abs() <= 1.0)
+    }
 }
 
 /// Groups to colour the nodes by. A node need not have one.

@@ -72,6 +72,7 @@ impl Document {
     fn discard_unfit_display(&mut self) {
         let (p, nodes) = (self.variables.len(), self.node_names().len());
         self.display.matrix.take_if(|matrix| !matrix.is_whole() || !(1..=p).contains(&matrix.bins));
+        self.display.layout.take_if(|layout| !layout.fits(nodes));
         self.display.node_groups.take_if(|grouping| {
             grouping.groups.len() != nodes
                 || grouping.groups.iter().flatten().any(|&g| g >= grouping.names.len())

@@ -1,5 +1,7 @@
 //! What the result will say about the input.
 
+use std::collections::BTreeMap;
+
 use serde_json::Value;
 use table_io::Note;
 
@@ -11,6 +13,7 @@ use crate::{Data, Document, Error, Message};
 pub(super) struct Account {
     pub rows: Option<InputRecord>,
     pub dropped: Vec<Dropped>,
+    pub wording: BTreeMap<String, String>,
     /// How the file was read.
     pub reading: Vec<Message>,
     /// How it was prepared.
@@ -24,6 +27,7 @@ impl Account {
     /// Starts with how the data were read.
     pub fn of(data: &Data) -> Self {
         let mut account = Self { settings: data.origin.settings.clone(), ..Self::default() };
+        account.wording = data.wording.clone();
         account.reading.push(data.format.as_str().into());
         for note in &data.notes {
             match note.is_warning() {

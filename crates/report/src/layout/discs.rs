@@ -3,10 +3,10 @@
 use std::f64::consts::TAU;
 
 use super::distance;
-use crate::svg::Point;
+use crate::canvas::Point;
 
-/// Figures are wider than they are high.
-const ASPECT: f64 = 1.5;
+/// Figures are a little wider than they are high.
+pub const ASPECT: f64 = 1.1;
 const ANGLES_TRIED: usize = 24;
 
 pub struct Disc {

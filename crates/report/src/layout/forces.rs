@@ -1,7 +1,7 @@
 //! The places of nodes within one disc, whose centre is the origin.
 
-use super::distance;
-use crate::svg::Point;
+use super::{centroid, distance};
+use crate::canvas::Point;
 
 const ROUNDS: usize = 200;
 const SPREADING_ROUNDS: usize = 60;
@@ -79,7 +79,7 @@ fn repulsion(places: &[Point]) -> Vec<Point> {
 
 /// Scales by the median distance from the middle, so that a few loose nodes do not crowd the rest.
 fn fill_disc(places: &mut [Point], radius: f64) {
-    let middle = [0, 1].map(|axis| places.iter().map(|place| place[axis]).sum::<f64>() / places.len() as f64);
+    let middle = centroid(places.iter().copied());
     let mut reaches: Vec<f64> = places.iter().map(|&place| distance(place, middle)).collect();
     reaches.sort_by(f64::total_cmp);
     let typical = reaches.get(reaches.len() / 2).map_or(1.0, |median| median.max(1e-9));
@@ -89,24 +89,29 @@ fn fill_disc(places: &mut [Point], radius: f64) {
     }
 }
 
-/// Moves nodes a distance of 1 apart, within the disc.
+/// Moves nodes a distance of 1 apart, within the disc as far as it has room.
 fn spread(places: &mut [Point], radius: f64) {
-    for _ in 0..SPREADING_ROUNDS {
-        for a in 0..places.len() {
-            for b in 0..a {
-                let (first, second) = (places[a], places[b]);
-                let apart = distance(first, second);
-                if apart < 1e-9 {
-                    places[a][1] += 0.1;
-                } else if apart < 1.0 {
-                    push(&mut places[a], second, first, 0.5 * (1.0 - apart) / apart);
-                    push(&mut places[b], first, second, 0.5 * (1.0 - apart) / apart);
-                }
-            }
-        }
-        for place in places.iter_mut() {
+    for round in 0..SPREADING_ROUNDS {
+        for place in places.iter_mut().filter(|_| round < SPREADING_ROUNDS * 2 / 3) {
             let shrink = (radius / distance(*place, [0.0; 2])).min(1.0);
             *place = place.map(|x| x * shrink);
+        }
+        keep_apart(places);
+    }
+}
+
+/// One round of moving each two nodes that are too near to a distance of 1.
+pub fn keep_apart(places: &mut [Point]) {
+    for a in 0..places.len() {
+        for b in 0..a {
+            let (first, second) = (places[a], places[b]);
+            let apart = distance(first, second);
+            if apart < 1e-9 {
+                places[a][1] += 0.1;
+            } else if apart < 1.0 {
+                push(&mut places[a], second, first, 0.5 * (1.0 - apart) / apart);
+                push(&mut places[b], first, second, 0.5 * (1.0 - apart) / apart);
+            }
         }
     }
 }

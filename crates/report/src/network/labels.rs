@@ -1,31 +1,59 @@
-//! The names of nodes: inside them where they fit, else beside as many as have room.
+//! The names of nodes and communities, placed so that no two overlap.
 
-use super::drawing::Node;
-use crate::palette::Shape;
-use crate::svg::{Anchor, Canvas, Point, TEXT, WIDTH, text_width};
+use std::f64::consts::TAU;
+
+use super::drawing::{Node, Scene};
+use crate::layout::{distance, outline};
+use crate::palette::{MUTED, PAPER};
+use crate::canvas::{Anchor, Canvas, Face, Form, Paint, Point, TEXT, text_width};
 use crate::text::shortened;
 
-const SMALLEST_TEXT: f64 = 8.0;
+/// Four points on a journal's page. Only the longest names are set this small.
+const SMALLEST_TEXT: f64 = 6.8;
+/// Round nodes are given up for oblong ones below this.
+const SMALLEST_ROUND_TEXT: f64 = 9.5;
+const LARGEST_TEXT: f64 = 16.0;
 /// Above this many nodes, labels may cover nodes, and only the main node of a neighbourhood has one.
 const CROWD: usize = 150;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Style {
+    Inside { is_dark: bool },
+    Beside,
+    Tag,
+}
 
 pub struct Label {
     text: String,
     centre: Point,
     size: f64,
-    /// Whether the node under it is dark, if it is inside one.
-    inside_dark: Option<bool>,
+    style: Style,
+    /// Whether it is a node's name, and uncut.
+    pub is_whole: bool,
 }
 
 impl Label {
-    pub fn paint(&self, canvas: &mut Canvas) {
-        if self.inside_dark.is_none() {
-            // A white copy underneath keeps the text legible over edges, also where `paint-order` is unknown.
-            let halo = r##"fill="#fff" stroke="#fff" stroke-width="3" stroke-linejoin="round" opacity="0.85" aria-hidden="true""##;
-            canvas.styled_text(self.centre, Anchor::Middle, self.size, halo, &self.text);
+    fn inside(node: &Node, size: f64) -> Self {
+        let style = Style::Inside { is_dark: node.symbol.is_dark };
+        Self { text: node.text.clone(), centre: node.position, size, style, is_whole: true }
+    }
+
+    fn area(&self) -> Area {
+        let padding = if self.style == Style::Tag { 3.0 } else { 0.0 };
+        Area(self.centre, [0.5 * text_width(&self.text, self.size) + padding, 0.6 * self.size])
+    }
+
+    pub fn paint(&self, canvas: &mut Canvas, corner: Point) {
+        let (Area(_, [across, up]), [x, y]) = (self.area(), [0, 1].map(|axis| corner[axis] + self.centre[axis]));
+        let (backing, face) = match self.style {
+            Style::Inside { is_dark } => (None, if is_dark { Face::WHITE } else { Face::PLAIN }),
+            Style::Beside => (Some(Paint::fill(PAPER).faded(0.7)), Face::PLAIN),
+            Style::Tag => (Some(Paint::fill(MUTED)), Face { is_bold: true, ..Face::WHITE }),
+        };
+        if let Some(paint) = backing {
+            canvas.draw(Form::Box { corner: [x - across, y - up], size: [2.0 * across, 2.0 * up], rounding: 2.0 }, paint);
         }
-        let fill = if self.inside_dark == Some(true) { r##"fill="#fff""## } else { "" };
-        canvas.styled_text(self.centre, Anchor::Middle, self.size, fill, &self.text);
+        canvas.styled_text([x, y], Anchor::Middle, self.size, face, &self.text);
     }
 }
 
@@ -34,57 +62,102 @@ impl Label {
 struct Area(Point, Point);
 
 impl Area {
-    fn meets(&self, other: &Self) -> bool {
-        [0, 1].iter().all(|&axis| (self.0[axis] - other.0[axis]).abs() < self.1[axis] + other.1[axis])
+    fn of(node: &Node) -> Self {
+        Self(node.position, [node.radius + node.stretch, node.radius])
+    }
+
+    fn is_free(&self, taken: &[Self], panel: Point) -> bool {
+        let meets = |other: &Self| {
+            (self.0[0] - other.0[0]).abs() < self.1[0] + other.1[0]
+                && (self.0[1] - other.0[1]).abs() < self.1[1] + other.1[1]
+        };
+        [0, 1].iter().all(|&axis| (self.1[axis]..panel[axis] - self.1[axis]).contains(&self.0[axis]))
+            && !taken.iter().any(meets)
     }
 }
 
-/// Nodes of one size hold their names all or none; if none, they shrink to make room beside them.
-pub fn place(nodes: &mut [Node], height: f64) -> Vec<Label> {
-    let are_alike = nodes.windows(2).all(|pair| (pair[0].radius - pair[1].radius).abs() < 1e-6);
-    let common = nodes.iter().map(size_inside).fold(f64::INFINITY, f64::min);
-    let size_of = |node: &Node| if are_alike { common } else { size_inside(node) };
-    if are_alike && common < SMALLEST_TEXT {
-        nodes.iter_mut().for_each(|node| node.radius = (0.7 * node.radius).clamp(node.radius.min(4.5), 9.0));
+/// Names go into round nodes if all fit, else into oblong ones, else beside as many as have room.
+pub fn of_nodes(scene: &mut Scene, panel: Point) -> Vec<Label> {
+    if scene.has_sizes {
+        let (roomy, small): (Vec<&Node>, _) = scene.nodes.iter().partition(|node| size_inside(node) >= SMALLEST_TEXT);
+        let inside = roomy.into_iter().map(|node| Label::inside(node, size_inside(node)));
+        return inside.chain(beside(small, &scene.nodes, panel)).collect();
     }
-    let (inside, mut outside): (Vec<&Node>, Vec<&Node>) = nodes
-        .iter()
-        .partition(|node| (!are_alike || common >= SMALLEST_TEXT) && size_of(node) >= SMALLEST_TEXT);
-    let label = |node: &Node| Label {
-        text: node.name.clone(),
-        centre: node.position,
-        size: size_of(node),
-        inside_dark: Some(node.symbol.is_dark),
-    };
-    let mut labels: Vec<Label> = inside.into_iter().map(label).collect();
+    let common = scene.nodes.iter().map(size_inside).fold(f64::INFINITY, f64::min);
+    if common >= SMALLEST_ROUND_TEXT {
+        return scene.nodes.iter().map(|node| Label::inside(node, common)).collect();
+    }
+    in_oblongs(scene).unwrap_or_else(|| {
+        scene.nodes.iter_mut().for_each(|node| node.radius = node.radius.min(9.0));
+        beside(scene.nodes.iter().collect(), &scene.nodes, panel)
+    })
+}
 
-    let is_crowded = nodes.len() > CROWD;
-    let mut taken: Vec<Area> =
-        nodes.iter().filter(|_| !is_crowded).map(|node| Area(node.position, [node.radius; 2])).collect();
-    let (size, longest) = if nodes.len() > 60 { (9.5, 20) } else { (TEXT - 1.0, 30) };
-    outside.sort_by(|a, b| b.importance.total_cmp(&a.importance));
-    for node in outside {
-        let text = shortened(&node.name, longest).into_owned();
-        let half = [0.5 * text_width(&text, size), 0.52 * size];
-        let ([x, y], [across, up]) = (node.position, half.map(|half| half + node.radius + 1.5));
+/// The largest text that fits in a round node.
+fn size_inside(node: &Node) -> f64 {
+    (1.75 * node.radius / text_width(&node.text, 1.0)).min(node.radius).min(LARGEST_TEXT)
+}
+
+/// No oblong is wider than the spacing, so they keep apart.
+fn in_oblongs(scene: &mut Scene) -> Option<Vec<Label>> {
+    let (room, largest) = (0.92 * scene.spacing - 4.0, (0.31 * scene.spacing).min(TEXT + 1.0));
+    let fitting = |node: &Node| (room / text_width(&node.text, 1.0)).min(largest);
+    let mut sizes: Vec<f64> = scene.nodes.iter().map(fitting).collect();
+    sizes.sort_by(f64::total_cmp);
+    sizes.first().filter(|&&least| least >= SMALLEST_TEXT)?;
+    let usual = sizes[sizes.len() / 4];
+    let label = |node: &mut Node| {
+        let size = fitting(node).min(usual);
+        node.radius = 0.78 * usual;
+        node.stretch = (0.5 * text_width(&node.text, size) + 2.0 - node.radius).max(0.0);
+        Label::inside(node, size)
+    };
+    Some(scene.nodes.iter_mut().map(label).collect())
+}
+
+fn beside(mut nodes: Vec<&Node>, all: &[Node], panel: Point) -> Vec<Label> {
+    let is_crowded = all.len() > CROWD;
+    let mut taken: Vec<Area> = all.iter().filter(|_| !is_crowded).map(Area::of).collect();
+    let (size, longest) = if all.len() > 60 { (9.5, 20) } else { (TEXT - 1.0, 30) };
+    nodes.sort_by(|a, b| b.importance.total_cmp(&a.importance));
+    let place = |node: &Node| {
+        let text = shortened(&node.text, longest).into_owned();
+        let label = Label { is_whole: text == node.text, text, centre: node.position, size, style: Style::Beside };
+        let Area([x, y], half) = label.area();
+        let [across, up] = half.map(|half| half + node.radius + 1.0);
         let places = [[x, y - up], [x, y + up], [x + across, y], [x - across, y]];
-        let is_on_canvas = |area: &Area| {
-            (half[0]..WIDTH - half[0]).contains(&area.0[0])
-                && (half[1]..height - half[1]).contains(&area.0[1])
+        let mut tried = places.into_iter().take(if is_crowded { 1 } else { 4 });
+        let centre = tried.find(|&centre| Area(centre, half).is_free(&taken, panel))?;
+        taken.push(Area(centre, half.map(|half| if is_crowded { half + 14.0 } else { half })));
+        Some(Label { centre, ..label })
+    };
+    nodes.into_iter().filter_map(place).collect()
+}
+
+/// A tag on the rim of each community, where it is free and furthest from the other communities.
+pub fn add_regions(scene: &Scene, panel: Point, labels: &mut Vec<Label>) {
+    let positions: Vec<Point> = scene.nodes.iter().map(|node| node.position).collect();
+    let mut taken: Vec<Area> = scene.nodes.iter().map(Area::of).chain(labels.iter().map(Label::area)).collect();
+    for region in &scene.regions {
+        let (text, size) = (shortened(&region.name, 16).into_owned(), (0.3 * scene.spacing).clamp(8.0, TEXT));
+        let tag = Label { text, centre: [0.0; 2], size, style: Style::Tag, is_whole: false };
+        let half = tag.area().1;
+        let mut is_member = vec![false; positions.len()];
+        region.members.iter().for_each(|&node| is_member[node] = true);
+        let from_others = |at: Point| {
+            let others = positions.iter().zip(&is_member).filter(|(_, is_member)| !**is_member);
+            others.fold(f64::MAX, |least, (&other, _)| least.min(distance(at, other)))
         };
-        let tried = places.into_iter().take(if is_crowded { 1 } else { 4 }).map(|centre| Area(centre, half));
-        if let Some(Area(centre, _)) =
-            tried.filter(is_on_canvas).find(|area| !taken.iter().any(|other| other.meets(area)))
-        {
-            taken.push(Area(centre, half.map(|half| if is_crowded { half + 14.0 } else { half })));
-            labels.push(Label { text, centre, size, inside_dark: None });
+        let reach = half.map(|half| 0.42 * scene.spacing + half);
+        let around = |node: usize| {
+            let ([x, y], angles) = (positions[node], (0..12).map(|step| TAU * f64::from(step) / 12.0));
+            angles.map(move |angle| [x + reach[0] * angle.cos(), y + reach[1] * angle.sin()])
+        };
+        let rim = outline(&region.members, &positions).into_iter().flat_map(around);
+        let free = rim.filter(|&at| Area(at, half).is_free(&taken, panel)).map(|at| (from_others(at), at));
+        if let Some((_, centre)) = free.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            taken.push(Area(centre, half));
+            labels.push(Label { centre, ..tag });
         }
     }
-    labels
-}
-
-/// The largest text that fits in a node.
-fn size_inside(node: &Node) -> f64 {
-    let room = node.radius * if node.symbol.shape == Shape::Triangle { 1.3 } else { 1.8 };
-    (room / text_width(&node.name, 1.0)).min(1.1 * node.radius).min(TEXT + 1.0)
 }

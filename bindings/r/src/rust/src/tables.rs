@@ -12,6 +12,9 @@ pub fn source(slot: &str, table: &ListSexp) -> Result<Source> {
     if let Some(path) = optional::<&str>(table, "path")? {
         return Ok(Source::Path(path.into()));
     }
+    if let Some(content) = optional::<&str>(table, "content")? {
+        return Ok(Source::Bytes(slot.replace('-', "_"), content.as_bytes().into()));
+    }
     if let Some(values) = optional(table, "values")? {
         return Ok(Source::Array(Arc::new(matrix(&values)?)));
     }

@@ -1,0 +1,36 @@
+//! What a variable is called in a figure: its name or its label.
+
+use std::collections::BTreeMap;
+
+use analysis::Document;
+
+/// A label up to this long is a name, such as a gene's symbol, and a longer one is wording.
+const LONGEST_NAME: usize = 12;
+
+pub struct Naming<'a> {
+    labels: &'a BTreeMap<String, String>,
+    /// Whether the labels are short enough to stand in place of the names.
+    pub replaces_names: bool,
+}
+
+impl<'a> Naming<'a> {
+    pub fn of(document: &'a Document) -> Self {
+        let (labels, length) = (&document.display.labels, |text: &String| text.chars().count());
+        let longest = document.variables.iter().map(length).fold(LONGEST_NAME, usize::max);
+        Self { labels, replaces_names: labels.values().all(|label| length(label) <= longest) }
+    }
+
+    /// For a node or an axis.
+    pub fn short(&self, name: &'a str) -> &'a str {
+        self.labels.get(name).filter(|_| self.replaces_names).map_or(name, String::as_str)
+    }
+
+    /// What a legend adds to that. It may be empty.
+    pub fn wording(&self, name: &str) -> &'a str {
+        self.labels.get(name).filter(|_| !self.replaces_names).map_or("", String::as_str)
+    }
+
+    pub fn full(&self, name: &str) -> String {
+        self.labels.get(name).map_or_else(|| name.to_owned(), |label| format!("{name}: {label}"))
+    }
+}
