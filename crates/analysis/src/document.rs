@@ -11,6 +11,7 @@
 mod centralities;
 mod display;
 mod edges;
+mod modules;
 mod number;
 mod parts;
 mod saved;
@@ -30,6 +31,7 @@ pub use display::Table;
 #[doc(hidden)]
 pub use display::{BinnedMatrix, Display, Grouping, Line};
 pub use edges::{EdgeField, Edges};
+pub use modules::{Hidden, Scores, TraitTest};
 pub use parts::{Comparison, Curve, Dropped, EdgeTest, Enriched, InputRecord, Level, SolverReport, Warning};
 pub use stability::{DroppedShare, Intervals, Stability};
 pub use study::{Group, Methods, Overall, Redundant};
@@ -81,6 +83,9 @@ pub struct Document {
     /// The diagonal of the precision matrix.
     #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "number::list")]
     pub diagonal: Vec<f64>,
+    /// Whenever hidden factors were asked for. `edges` and `diagonal` are then the sparse part.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hidden: Option<Hidden>,
     /// The network of each group or file. `edges` is then the common one.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub groups: Vec<Group>,
@@ -110,6 +115,14 @@ pub struct Document {
     pub stability: Option<Stability>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub enrichment: Option<Vec<Enriched>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scores: Option<Scores>,
+    /// For each community, the variables that follow its score most closely, the closest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub hubs: Vec<Vec<usize>>,
+    /// Community by community, each against every trait.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub traits: Option<Vec<TraitTest>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub comparison: Option<Comparison>,
     #[serde(skip_serializing_if = "Option::is_none")]

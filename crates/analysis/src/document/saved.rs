@@ -75,6 +75,22 @@ impl Document {
                 }),
             ),
             ("strengths", self.overall.iter().all(|overall| overall.strengths.len() == self.groups.len())),
+            (
+                "hidden factors",
+                self.hidden.iter().all(|hidden| {
+                    hidden.loadings.len() == p && hidden.loadings.iter().all(|own| own.len() == hidden.rank)
+                }),
+            ),
+            (
+                "scores",
+                self.scores.iter().all(|scores| {
+                    [scores.values.len(), scores.explained.len()] == [k, k]
+                        && scores.correlations.len() == p
+                        && scores.values.iter().all(|values| optional(values, scores.rows.len()))
+                }),
+            ),
+            ("hubs", self.hubs.len() <= k && self.hubs.iter().flatten().all(|&variable| variable < p)),
+            ("traits", self.traits.iter().flatten().all(|test| test.community < k)),
             ("tuning curves", self.tuning.iter().all(|curve| curve.values.len() == curve.scores.len())),
             (
                 "centralities",
