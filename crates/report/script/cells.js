@@ -64,7 +64,8 @@ export function choiceTest(columns) {
   const { nodes, community } = state.choice;
   const ofKind = (kind) => columns.filter((column) => column.kind === kind).map((column) => reader(column).value);
   const ends = ofKind("node");
-  if (ends.length > 0 && community !== undefined) return (row) => ends.every((end) => communityOf(end(row)) === community);
+  if (ends.length > 0 && community !== undefined)
+    return (row) => ends.every((end) => communityOf(end(row)) === community);
   if (ends.length === 2 && nodes.length === 2) return (row) => ends.every((end) => nodes.includes(end(row)));
   if (ends.length > 0) return (row) => ends.some((end) => nodes.includes(end(row)));
   const chosen = community === undefined ? nodes.map(communityOf) : [community];

@@ -30,7 +30,9 @@ export function copyMembersButton(community) {
       members.map((variable) => spreadsheetCell(data.variables[variable])),
       count(members.length, "name"),
     );
-  return button("Copy members", copy, { "aria-label": `Copy members: ${communityTitle(state.level.names[community])}` });
+  return button("Copy members", copy, {
+    "aria-label": `Copy members: ${communityTitle(state.level.names[community])}`,
+  });
 }
 
 function communityRows() {
@@ -64,7 +66,8 @@ export function crossTable(known) {
   const groups = [...tally(known, data.order).keys()];
   const rest = groups.splice(MOST_GROUP_COLUMNS);
   const sizeIn = (community, group) => counts[community].get(group) ?? 0;
-  const home = (group) => rows.reduce((best, row, place) => (sizeIn(row, group) > sizeIn(rows[best], group) ? place : best), 0);
+  const home = (group) =>
+    rows.reduce((best, row, place) => (sizeIn(row, group) > sizeIn(rows[best], group) ? place : best), 0);
   const homes = new Map(groups.map((group) => [group, home(group)]));
   const column = (heading, gathered) => {
     const value = (community) => gathered.reduce((sum, group) => sum + sizeIn(community, group), 0);

@@ -9,7 +9,11 @@ import { change, state, watch } from "./state.js";
 function menu(label, part, options, patch = () => ({})) {
   if (options.length < 2) return null;
   const take = () => change({ [part]: options[select.selectedIndex][1], ...patch() });
-  const select = html("select", { name: part, change: take }, options.map(([text]) => html("option", {}, text)));
+  const select = html(
+    "select",
+    { name: part, change: take },
+    options.map(([text]) => html("option", {}, text)),
+  );
   watch([part], () => {
     select.selectedIndex = options.findIndex(([, value]) => value === state[part]);
   });
@@ -22,7 +26,12 @@ export function levelMenu() {
   return menu("Level", "level", options, () => ({ choice: { nodes: state.choice.nodes } }));
 }
 
-export const networkMenu = () => menu("Network", "network", data.networks.map((network) => [network.title, network]));
+export const networkMenu = () =>
+  menu(
+    "Network",
+    "network",
+    data.networks.map((network) => [network.title, network]),
+  );
 
 function leastInput(key, most) {
   if (!data.networks.some((network) => columnOf(network, key)) || most === 0) return null;
@@ -38,7 +47,13 @@ function leastInput(key, most) {
 }
 
 export function startControls() {
-  const colours = data.ownGroups && state.level ? [["Your groups", true], ["Communities", false]] : [];
+  const colours =
+    data.ownGroups && state.level
+      ? [
+          ["Your groups", true],
+          ["Communities", false],
+        ]
+      : [];
   const filters = [leastInput("weight", heaviest), leastInput("probability", 1), leastInput("frequency", 1)];
   fill(byId("controls"), networkMenu(), levelMenu(), menu("Colours", "usesOwnGroups", colours), filters);
 }

@@ -11,12 +11,18 @@ import { count, grouped, numberText } from "./words.js";
 const subheading = (text) => html("h4", {}, text);
 
 const terms = (lines) =>
-  html("dl", {}, lines.filter(Boolean).map(([term, value, title]) => [html("dt", { title }, term), html("dd", {}, value)]));
+  html(
+    "dl",
+    {},
+    lines.filter(Boolean).map(([term, value, title]) => [html("dt", { title }, term), html("dd", {}, value)]),
+  );
 
 function numbersOf(columns, row) {
   const line = ({ heading, text, lower, upper, about, remark }) => {
     const interval = lower && lower[row] !== null ? ` (${numberText(lower[row])} to ${numberText(upper[row])})` : "";
-    return text(row) && [heading, [text(row) + interval, remark && html("small", {}, ` ${remark}`)], about || undefined];
+    return (
+      text(row) && [heading, [text(row) + interval, remark && html("small", {}, ` ${remark}`)], about || undefined]
+    );
   };
   return columns.map(reader).map(line);
 }
@@ -24,12 +30,18 @@ function numbersOf(columns, row) {
 const titled = (table) => [subheading(table.title), new Table(table).element];
 
 export const pairButton = (nodes) =>
-  button("Pair", () => visit({ nodes }), { "aria-label": `Pair: ${nodes.map((node) => nodeNames[node]).join(" and ")}` });
+  button("Pair", () => visit({ nodes }), {
+    "aria-label": `Pair: ${nodes.map((node) => nodeNames[node]).join(" and ")}`,
+  });
 
 /** A node's rows in a table of pairs, each under the name of the other end. */
 function partners(table, node, rows, title) {
   const other = (row) => endsOf(table, row).find((end) => end !== node);
-  const columns = [{ heading: "With", kind: "node", value: other }, ...table.columns.slice(2), ...aboutNode(other).reverse()];
+  const columns = [
+    { heading: "With", kind: "node", value: other },
+    ...table.columns.slice(2),
+    ...aboutNode(other).reverse(),
+  ];
   return titled({ title, columns, rows, action: (row) => pairButton([node, other(row)]) });
 }
 
@@ -39,7 +51,8 @@ function neighbours(node) {
   const title = count(rows.length + leftOut, "neighbour") + (data.networks.length > 1 ? `: ${network.title}` : "");
   return [
     rows.length > 0 ? partners(network, node, rows, title) : subheading(title),
-    leftOut > 0 && note(`The page holds ${grouped(rows.length)} of them, the strongest among them. ${network.file} has all.`),
+    leftOut > 0 &&
+      note(`The page holds ${grouped(rows.length)} of them, the strongest among them. ${network.file} has all.`),
   ];
 }
 
@@ -86,11 +99,17 @@ function inPairTable(table, nodes, absence) {
   const row = rowOfPair(table, nodes);
   if (row !== undefined) return terms(numbersOf(table.columns.slice(2), row));
   const isCertain = nodes.some((node) => leftOutAt(table, node) === 0);
-  return html("p", {}, isCertain ? absence : `The page holds only the strongest pairs, and not this one. See ${table.file}.`);
+  return html(
+    "p",
+    {},
+    isCertain ? absence : `The page holds only the strongest pairs, and not this one. See ${table.file}.`,
+  );
 }
 
 function sharedNeighbours(nodes) {
-  const [first, second] = nodes.map((node) => new Set(rowsAt(state.network, node).flatMap((row) => endsOf(state.network, row))));
+  const [first, second] = nodes.map(
+    (node) => new Set(rowsAt(state.network, node).flatMap((row) => endsOf(state.network, row))),
+  );
   const shared = [...first].filter((node) => second.has(node) && !nodes.includes(node));
   const columns = [{ heading: "Neighbour", kind: "node", value: (node) => node }, ...aboutNode((node) => node)];
   return shared.length > 0 && titled({ title: "Shared neighbours", columns, rows: shared });
@@ -99,14 +118,20 @@ function sharedNeighbours(nodes) {
 function ofPair(nodes) {
   const end = (node) => [
     nodeLink(node),
-    [labelOf(node), !data.clusters && state.level && communityTitle(state.level.names[communityOf(node)])].filter(Boolean).join(" · "),
+    [labelOf(node), !data.clusters && state.level && communityTitle(state.level.names[communityOf(node)])]
+      .filter(Boolean)
+      .join(" · "),
   ];
   // A tested pair's edge would only repeat its test.
   const networks = data.tests && !data.comparesGroups ? [] : data.networks;
   return [
     html("h3", {}, nodes.map((node) => nodeNames[node]).join(" and ")),
     terms(nodes.map(end)),
-    data.tests && [subheading("Test"), inPairTable(data.tests, nodes, "This pair was not tested."), note(data.tests.note)],
+    data.tests && [
+      subheading("Test"),
+      inPairTable(data.tests, nodes, "This pair was not tested."),
+      note(data.tests.note),
+    ],
     networks.map((network) => [subheading(network.title), inPairTable(network, nodes, "No edge.")]),
     !data.tests && note(data.aboutUntested),
     state.network && sharedNeighbours(nodes),
@@ -118,7 +143,10 @@ function ofCommunity(community) {
   const { names, columns, members: all } = state.level;
   return [
     html("h3", {}, communityTitle(names[community])),
-    terms([...knownGroups.map((known) => [`By ${known.title}`, madeUpOf(known, all[community])]), ...numbersOf(columns, community)]),
+    terms([
+      ...knownGroups.map((known) => [`By ${known.title}`, madeUpOf(known, all[community])]),
+      ...numbersOf(columns, community),
+    ]),
     members(community),
     mentions("community"),
   ];
@@ -136,7 +164,8 @@ export function startDetails() {
     change({ choice: { nodes: [] } });
     panel.focus({ preventScroll: true });
   };
-  const invitation = "Choose a node, a community or a name in a table, or search above. With Shift, a second node makes a pair.";
+  const invitation =
+    "Choose a node, a community or a name in a table, or search above. With Shift, a second node makes a pair.";
   watch(["choice", "level", "network", "usesOwnGroups"], () => {
     const parts = answer(state.choice);
     fill(panel, parts ? [button("Clear", clear, { class: "clear" }), ...parts.flat(3)] : note(invitation));

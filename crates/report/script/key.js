@@ -15,16 +15,25 @@ const MOST_COLOURS = 24;
 function colourEntries() {
   const partition = colouring();
   if (!partition || partition.names.length < 2) return [];
-  const marked = range(partition.names.length).filter((group) => partition.symbols[group].colour !== data.plainSymbol.colour);
+  const marked = range(partition.names.length).filter(
+    (group) => partition.symbols[group].colour !== data.plainSymbol.colour,
+  );
   // So many communities are told apart by their tags.
   if (!state.usesOwnGroups && marked.length > MOST_COLOURS) return [];
-  const entry = (group) => [partition.names[group], 12, ([x, y]) => nodeMark(partition.symbols[group], [x + 6, y], 5.5)];
+  const entry = (group) => [
+    partition.names[group],
+    12,
+    ([x, y]) => nodeMark(partition.symbols[group], [x + 6, y], 5.5),
+  ];
   return [[state.usesOwnGroups ? "Group" : "Community"], ...marked.map(entry)];
 }
 
 function edgeEntries(pen, signs, hasBands) {
   if (signs.length === 0) return [];
-  const line = ([x, y]) => [[x, y], [x + 28, y]];
+  const line = ([x, y]) => [
+    [x, y],
+    [x + 28, y],
+  ];
   const weights = signs.flatMap((sign) => [0.25, 1].map((share) => Number((sign * share * heaviest).toPrecision(2))));
   const bars = Object.entries(state.least).filter(([key, least]) => least > 0 && columnOf(state.network, key));
   return [

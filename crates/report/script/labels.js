@@ -41,8 +41,11 @@ export class LabelPlacer {
   #take(places, half) {
     const [width, height] = this.size;
     const inside = places.map(([x, y]) => [Math.max(half[0], Math.min(x, width - half[0])), y]);
-    const meets = (at, [centre, other]) => [0, 1].every((axis) => Math.abs(at[axis] - centre[axis]) < half[axis] + other[axis]);
-    const free = inside.find((at) => at[1] > half[1] && at[1] < height - half[1] && !this.#taken.some((area) => meets(at, area)));
+    const meets = (at, [centre, other]) =>
+      [0, 1].every((axis) => Math.abs(at[axis] - centre[axis]) < half[axis] + other[axis]);
+    const free = inside.find(
+      (at) => at[1] > half[1] && at[1] < height - half[1] && !this.#taken.some((area) => meets(at, area)),
+    );
     if (free) this.keepFree(free, half);
     return free;
   }
@@ -77,7 +80,11 @@ export class LabelPlacer {
       const length = Math.hypot(corner[0] - middle[0], corner[1] - middle[1]) || 1;
       return corner.map((value, axis) => value + ((value - middle[axis]) / length) * (reach + half[axis]));
     };
-    const around = (half) => corners.filter(isInSight).sort((a, b) => a[1] - b[1]).map((corner) => outside(corner, half));
+    const around = (half) =>
+      corners
+        .filter(isInSight)
+        .sort((a, b) => a[1] - b[1])
+        .map((corner) => outside(corner, half));
     const places = reach < 4 && isInSight(middle) ? (half) => [middle, ...around(half)] : around;
     const box = { fill: data.colours.muted, "data-community": community };
     return this.#label(name, places, box, { fill: "#ffffff" });

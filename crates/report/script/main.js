@@ -12,13 +12,23 @@ import { state, watch } from "./state.js";
 
 function startFigures() {
   for (const figure of document.querySelectorAll("figure")) {
-    figure.append(html("div", { class: "tools" }, saveButtons(figure.dataset.name, () => figure.querySelector("svg"))));
+    figure.append(
+      html(
+        "div",
+        { class: "tools" },
+        saveButtons(figure.dataset.name, () => figure.querySelector("svg")),
+      ),
+    );
   }
   const texts = document.querySelectorAll("figure text");
   watch(["choice"], () => {
     // A name that is a number would match the numbers on the axes.
     const names = state.choice.nodes.map(shortName).filter((name) => Number.isNaN(Number(name)));
-    for (const text of texts) text.classList.toggle("marked", text.textContent.split(" – ").some((part) => names.includes(part)));
+    for (const text of texts)
+      text.classList.toggle(
+        "marked",
+        text.textContent.split(" – ").some((part) => names.includes(part)),
+      );
   });
 }
 

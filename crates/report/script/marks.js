@@ -13,7 +13,11 @@ export const textWidth = (text, size) => (ruler.measureText(text).width * size) 
 export const tenths = (value) => Math.round(10 * value) / 10;
 
 export const textMark = (text, [x, y], size, attributes = {}) =>
-  svg("text", { x: tenths(x), y: tenths(y + 0.35 * size), "font-size": tenths(size), fill: data.colours.ink, ...attributes }, text);
+  svg(
+    "text",
+    { x: tenths(x), y: tenths(y + 0.35 * size), "font-size": tenths(size), fill: data.colours.ink, ...attributes },
+    text,
+  );
 
 /** The path of a node, whose halves are drawn apart by `stretch` each. */
 export function nodePath(shape, place, radius, stretch = 0) {
@@ -37,7 +41,12 @@ export const lineMark = ([from, to], stroke, width, attributes) =>
 
 /** The size of the weight at this rank, in the network where that is largest: all networks share one scale. */
 const sizeAtRank = (rank) =>
-  Math.max(0, ...data.networks.map((network) => valuesOf(network, "weight")).map((weights) => Math.abs(weights[rank(weights.length)] ?? 0)));
+  Math.max(
+    0,
+    ...data.networks
+      .map((network) => valuesOf(network, "weight"))
+      .map((weights) => Math.abs(weights[rank(weights.length)] ?? 0)),
+  );
 
 export const heaviest = sizeAtRank(() => 0);
 const strong = sizeAtRank((edges) => Math.floor(Math.min(0.75 * nodeNames.length, edges / 2)));

@@ -68,13 +68,17 @@ function dots(nodes, { place, spacing }) {
 /** `nodes` come in the order in which they deserve a name. Returns their marks, and the names. */
 function drawNodes(nodes, view, placer, { chosen, isFaded, isCrowded }) {
   const size = isCrowded ? null : sizeInside(nodes, view.spacing);
-  const radius = size ? Math.max(0.8 * size, Math.min(0.29 * view.spacing, 22)) : Math.max(3, Math.min(0.29 * view.spacing, 9));
+  const radius = size
+    ? Math.max(0.8 * size, Math.min(0.29 * view.spacing, 22))
+    : Math.max(3, Math.min(0.29 * view.spacing, 9));
   const [marks, names] = [[], []];
   for (const node of nodes) {
     const [symbol, at, opacity] = [symbolOf(node), view.place(node), isFaded(node) ? FADED : undefined];
     const stretch = size ? Math.max(0, textWidth(shortName(node), size) / 2 + 3 - radius) : 0;
     if (chosen[node] && state.choice.nodes.length > 0) {
-      marks.push(svg("path", { class: "halo", d: nodePath("circle", at, radius + 5, stretch), fill: data.colours.highlight }));
+      marks.push(
+        svg("path", { class: "halo", d: nodePath("circle", at, radius + 5, stretch), fill: data.colours.highlight }),
+      );
     }
     marks.push(nodeMark(symbol, at, radius, stretch, { class: "node", "data-node": node, opacity }));
     if (size) names.push(textMark(shortName(node), at, size, { opacity, ...(symbol.isDark && { fill: "#ffffff" }) }));
@@ -98,7 +102,9 @@ export function drawPicture(view) {
   const weights = state.network ? valuesOf(state.network, "weight") : [];
   const [pen, ends] = [edgePen(others.length + own.length, spacing), (table, row) => endsOf(table, row).map(place)];
   const draw = (rows, style) => rows.map((row) => pen.mark(ends(state.network, row), weights[row], style)).reverse();
-  const bands = differing.slice(0, MOST_EDGES).map((row) => lineMark(ends(data.tests, row), data.colours.highlight, 10));
+  const bands = differing
+    .slice(0, MOST_EDGES)
+    .map((row) => lineMark(ends(data.tests, row), data.colours.highlight, 10));
 
   const near = new Set([...choice, ...own.flatMap((row) => endsOf(state.network, row))]);
   const isCrowded = inSight.length > MOST_NODES;

@@ -20,7 +20,7 @@ function announce(text) {
 
 /** As in the CSV files, a spreadsheet must take no name for a formula. */
 export function spreadsheetCell(text) {
-  const safe = text.replace(/^'*[=+\-@]/, "'$&");
+  const safe = text.replace(/^'* *[=+\-@]/, "'$&");
   return safe.startsWith('"') ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 

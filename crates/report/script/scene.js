@@ -2,8 +2,8 @@
 
 import { button, byId, fill } from "./elements.js";
 import { drawPicture } from "./picture.js";
-import { saveButtons } from "./saving.js";
 import { communityTitle, data, labelOf, nodeNames, nodesOfCommunity, range } from "./result.js";
+import { saveButtons } from "./saving.js";
 import { change, communityOf, state, watch } from "./state.js";
 import { count, grouped } from "./words.js";
 
@@ -20,7 +20,10 @@ let pendingDraw = 0;
 /** The middle of some nodes, and the scale at which they fill a picture of this size. */
 function fitted(nodes, size) {
   const spans = [data.x, data.y].map((values) =>
-    nodes.reduce(([low, high], node) => [Math.min(low, values[node]), Math.max(high, values[node])], [Infinity, -Infinity]),
+    nodes.reduce(
+      ([low, high], node) => [Math.min(low, values[node]), Math.max(high, values[node])],
+      [Infinity, -Infinity],
+    ),
   );
   const scales = spans.map(([low, high], axis) => (size[axis] - 44) / (high - low + 1.1 * data.spacing));
   return { middle: spans.map(([low, high]) => (low + high) / 2), scale: Math.min(...scales, WIDEST / data.spacing) };
@@ -54,7 +57,10 @@ function resize() {
   const size = [width, Math.round(Math.min(width, Math.max(0.68 * innerHeight, 360)))];
   frame = { size, ...fitted(everyNode, size) };
   const extent = [[0, 0], size];
-  zoom.extent(extent).translateExtent(extent).scaleExtent([1, CLOSEST / (data.spacing * frame.scale)]);
+  zoom
+    .extent(extent)
+    .translateExtent(extent)
+    .scaleExtent([1, CLOSEST / (data.spacing * frame.scale)]);
   selection.call(zoom.transform, d3.zoomIdentity);
 }
 
@@ -66,14 +72,17 @@ function reveal() {
   const isInSight = (node) => view.place(node).every((at, axis) => at > 0 && at < view.size[axis]);
   if (around.length === 0 || (view.spacing >= LEGIBLE && (nodes.length > 0 ? nodes : around).every(isInSight))) return;
   const { middle, scale } = fitted(around, frame.size);
-  const wanted = nodes.length === 1 ? Math.max(Math.min(scale * data.spacing, 2 * LEGIBLE), LEGIBLE) / data.spacing : scale;
+  const wanted =
+    nodes.length === 1 ? Math.max(Math.min(scale * data.spacing, 2 * LEGIBLE), LEGIBLE) / data.spacing : scale;
   selection.call(zoom.scaleTo, wanted / frame.scale);
   selection.call(zoom.translateTo, ...unzoomed(nodes.length === 1 ? fitted(nodes, frame.size).middle : middle));
 }
 
 /** Events go to a pane over the picture, since a touch would be lost when a new drawing replaced its element. */
 const markUnder = (event) =>
-  document.elementsFromPoint(event.clientX, event.clientY).find((mark) => mark.matches("[data-node], [data-community]"));
+  document
+    .elementsFromPoint(event.clientX, event.clientY)
+    .find((mark) => mark.matches("[data-node], [data-community]"));
 
 function nodeUnder(event) {
   const mark = markUnder(event);
@@ -109,7 +118,8 @@ function showTooltip(event) {
 }
 
 const zoomBy = (factor) => () => selection.call(zoom.scaleBy, factor);
-const moveBy = (x, y) => () => selection.call(zoom.translateBy, ...[x, y].map((step) => step / d3.zoomTransform(scene).k));
+const moveBy = (x, y) => () =>
+  selection.call(zoom.translateBy, ...[x, y].map((step) => step / d3.zoomTransform(scene).k));
 const showAll = () => selection.call(zoom.transform, d3.zoomIdentity);
 
 const KEYS = {
@@ -147,7 +157,11 @@ export function startScene() {
     KEYS[event.key]();
   });
   const zoomButtons = [button("Zoom in", KEYS["+"]), button("Zoom out", KEYS["-"]), button("Show all", showAll)];
-  fill(byId("scene-tools"), zoomButtons, saveButtons("network-view", () => scene.firstElementChild));
+  fill(
+    byId("scene-tools"),
+    zoomButtons,
+    saveButtons("network-view", () => scene.firstElementChild),
+  );
   watch(["choice"], reveal);
   watch(["choice", "level", "network", "usesOwnGroups", "least"], redraw);
 }

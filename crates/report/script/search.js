@@ -47,12 +47,16 @@ function pairsFor(text) {
 function communitiesFor(text) {
   const query = folded(text);
   const isNamed = (name) => folded(name) === query || folded(communityTitle(name)) === query;
-  return data.clusters ? [] : (state.level?.names ?? []).flatMap((name, community) => (isNamed(name) ? [{ community }] : []));
+  return data.clusters
+    ? []
+    : (state.level?.names ?? []).flatMap((name, community) => (isNamed(name) ? [{ community }] : []));
 }
 
 function suggestion({ community, first, second, name, label, node }) {
-  if (community !== undefined) return { text: communityTitle(state.level.names[community]), choice: { nodes: [], community } };
-  if (first) return { text: `${first.name} and ${second.name}`, hint: "pair", choice: { nodes: [first.node, second.node] } };
+  if (community !== undefined)
+    return { text: communityTitle(state.level.names[community]), choice: { nodes: [], community } };
+  if (first)
+    return { text: `${first.name} and ${second.name}`, hint: "pair", choice: { nodes: [first.node, second.node] } };
   const home = state.level && communityTitle(state.level.names[communityOf(node)]);
   return { text: name, hint: [label, home].filter(Boolean).join(" · "), choice: { nodes: [node] } };
 }

@@ -12,36 +12,62 @@ import { grouped } from "./words.js";
 
 function glossary(columns) {
   const explained = columns.filter((column) => column.about);
-  const line = ({ heading, about, remark }) => [html("dt", {}, heading), html("dd", {}, about, remark && ` ${remark}.`)];
-  return explained.length > 0 && html("details", {}, html("summary", {}, "What the columns mean"), html("dl", {}, explained.map(line)));
+  const line = ({ heading, about, remark }) => [
+    html("dt", {}, heading),
+    html("dd", {}, about, remark && ` ${remark}.`),
+  ];
+  return (
+    explained.length > 0 &&
+    html("details", {}, html("summary", {}, "What the columns mean"), html("dl", {}, explained.map(line)))
+  );
 }
 
 /** `describe` gives the table, and is asked again when one of `parts` of the state changes. */
 function addSection({ id, title, controls, parts = [] }, describe) {
   const body = html("div");
   let table;
-  byId("tables").append(html("section", { id }, html("h2", {}, title), controls && html("div", { class: "tools" }, controls), body));
+  byId("tables").append(
+    html("section", { id }, html("h2", {}, title), controls && html("div", { class: "tools" }, controls), body),
+  );
   watch(["level", "usesOwnGroups", ...parts], () => {
     const description = describe();
     table = new Table({ ...description, title });
     table.markChoice();
-    fill(body, note(description.note), description.rows.length > 0 ? [table.element, glossary(description.columns)] : note("None."));
+    fill(
+      body,
+      note(description.note),
+      description.rows.length > 0 ? [table.element, glossary(description.columns)] : note("None."),
+    );
   });
   watch(["choice"], () => table.markChoice());
 }
 
 function ofPairs(table, rows) {
   const held = table.columns[0].values.length;
-  const cut = held < table.total ? `The page holds ${grouped(held)} of ${grouped(table.total)}: each node's strongest. ${table.file} has all.` : "";
+  const cut =
+    held < table.total
+      ? `The page holds ${grouped(held)} of ${grouped(table.total)}: each node's strongest. ${table.file} has all.`
+      : "";
   const hidden = rows.length < held ? `The filters above hide ${grouped(held - rows.length)}.` : "";
-  return { ...table, rows, note: [table.note, cut, hidden].join(" ").trim(), action: (row) => pairButton(endsOf(table, row)) };
+  return {
+    ...table,
+    rows,
+    note: [table.note, cut, hidden].join(" ").trim(),
+    action: (row) => pairButton(endsOf(table, row)),
+  };
 }
 
 function nodesTable() {
   const name = { heading: data.clusters ? "Cluster" : "Variable", kind: "node", value: (node) => node };
   const { ownGroups } = data;
-  const group = ownGroups ? [{ heading: "Group", kind: "text", value: (node) => ownGroups.names[ownGroups.of[node]] }] : [];
-  return { columns: [name, ...aboutNode((node) => node), ...group, ...data.nodeColumns], rows: range(nodeNames.length), note: data.aboutNodes };
+  const group = ownGroups
+    ? [{ heading: "Group", kind: "text", value: (node) => ownGroups.names[ownGroups.of[node]] }]
+    : [];
+  return {
+    columns: [name, ...aboutNode((node) => node), ...group, ...data.nodeColumns],
+    rows: range(nodeNames.length),
+    note: data.aboutNodes,
+  };
 }
 
 export function startSections() {
@@ -50,9 +76,15 @@ export function startSections() {
   data.tables.filter((table) => table.leads).forEach(addListed);
   if (data.tests) addTests();
   if (state.level) {
-    addSection({ id: "communities", title: "Communities", controls: levelMenu() }, () => ({ ...communitiesTable(), note: state.level.note }));
+    addSection({ id: "communities", title: "Communities", controls: levelMenu() }, () => ({
+      ...communitiesTable(),
+      note: state.level.note,
+    }));
     for (const known of knownGroups) {
-      addSection({ id: known === data.comparison ? "compared" : "known", title: `Communities against ${known.title}` }, () => crossTable(known));
+      addSection(
+        { id: known === data.comparison ? "compared" : "known", title: `Communities against ${known.title}` },
+        () => crossTable(known),
+      );
     }
   }
   addSection({ id: "nodes", title: data.clusters ? "Clusters" : "Variables" }, nodesTable);

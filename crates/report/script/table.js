@@ -56,7 +56,12 @@ export class Table {
       ),
     );
     const label = `Filter: ${title}`;
-    this.filter = html("input", { type: "search", placeholder: "Filter", "aria-label": label, input: () => this.#arrange() });
+    this.filter = html("input", {
+      type: "search",
+      placeholder: "Filter",
+      "aria-label": label,
+      input: () => this.#arrange(),
+    });
     this.place = html("span", { class: "note", "aria-live": "polite" });
     this.body = html("tbody");
     const turn = (text, pages) => button(text, () => this.#show(this.#start + pages * this.size));

@@ -4,7 +4,7 @@ use analysis::Document;
 
 use crate::layout::Layout;
 use crate::canvas::Figure;
-use crate::{centrality, heatmap, intervals, network, tuning};
+use crate::{centrality, heatmap, intervals, network, traits, tuning};
 
 /// The figures that apply, in the order of the page.
 pub fn figures(document: &Document, layout: &Layout) -> Vec<Figure> {
@@ -13,6 +13,7 @@ pub fn figures(document: &Document, layout: &Layout) -> Vec<Figure> {
     if document.edges.is_some() || (document.communities.is_some() && document.enrichment.is_none()) {
         figures.extend(network::figures(document, layout));
     }
+    figures.extend(traits::figure(document));
     figures.extend(intervals::tests(document));
     figures.extend(centrality::figure(document));
     figures.extend(centrality::case_dropping(document));

@@ -96,10 +96,11 @@ const EVERY_ANALYSIS: [(&str, Format); 4] = [
 ];
 /// Written for some results only, so that an earlier run's may be left over.
 const OCCASIONAL: [&str; 3] = ["matrix.csv", "tests.csv", "enrichment.csv"];
-const FIGURES: [&str; 12] = [
+const FIGURES: [&str; 13] = [
     "network",
     "hubs",
     "groups",
+    "traits",
     "centrality",
     "case-dropping",
     "differences",

@@ -134,7 +134,7 @@ fn paint_communities(canvas: &mut Canvas, document: &Document, [x, y]: Point, si
     }
 }
 
-fn paint_scale(canvas: &mut Canvas, [x, y]: Point, height: f64, limit: f64, quantity: &str) {
+pub fn paint_scale(canvas: &mut Canvas, [x, y]: Point, height: f64, limit: f64, quantity: &str) {
     let band = height / (2.0 * SHADES + 1.0);
     for step in 0..=2 * SHADES as usize {
         let colour = diverging(1.0 - step as f64 / SHADES);

@@ -32,6 +32,7 @@ mod palette;
 mod summary;
 mod tables;
 mod text;
+mod traits;
 mod tuning;
 
 pub use analysis;

@@ -24,6 +24,7 @@ use analysis::document::{Document, Group};
 const MOST_EDGES_DRAWN: usize = 2000;
 const HUBS: usize = 120;
 const MOST_PANELS: usize = 6;
+pub const PLACED_BY_COMMUNITY: &str = "Nodes are placed by community, so the gaps between communities are no evidence for them.";
 
 pub fn figures(document: &Document, layout: &Layout) -> Vec<Figure> {
     let nodes = document.node_names().len();
@@ -187,7 +188,7 @@ fn about(document: &Document, sheet: &Sheet, all: usize) -> String {
     if document.display.layout.is_some() {
         text += " The nodes have the places of another result.";
     } else if !sheet.scene.regions.is_empty() {
-        text += " Nodes are placed by community, so the gaps between communities are no evidence for them.";
+        text += &format!(" {PLACED_BY_COMMUNITY}");
     }
     text
 }

@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -15,7 +15,7 @@ const TIME_LIMIT: Duration = Duration::from_secs(180);
 const LAUNCH: &str = r#"[ "$(id -u)" != 0 ] || set -- --no-sandbox "$@"
 exec chromium --headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
     --disable-component-update --disable-sync --host-resolver-rules='MAP * ~NOTFOUND' \
-    --window-size=1100,900 --remote-debugging-pipe "$@" 3<&0 4>&1 </dev/null >/dev/null"#;
+    --window-size=1300,950 --remote-debugging-pipe "$@" 3<&0 4>&1 </dev/null >/dev/null"#;
 
 pub struct Chromium {
     process: Child,
@@ -27,7 +27,7 @@ pub struct Chromium {
 }
 
 impl Chromium {
-    pub fn open(page: &Path) -> Self {
+    pub fn start() -> Self {
         let profile = TempDir::new().unwrap();
         let mut launch = Command::new("sh");
         launch.args(["-c", LAUNCH, "sh"]).arg(format!("--user-data-dir={}", profile.path().display()));
@@ -47,11 +47,37 @@ impl Chromium {
         for domain in ["Page", "Runtime", "Log", "Network"] {
             browser.call(&format!("{domain}.enable"), json!({}));
         }
-        browser.call("Page.navigate", json!({"url": format!("file://{}", page.display())}));
-        browser.evaluate(
+        browser.call("Emulation.setFocusEmulationEnabled", json!({"enabled": true}));
+        let permissions = ["clipboardReadWrite", "clipboardSanitizedWrite"];
+        browser.call("Browser.grantPermissions", json!({"permissions": permissions}));
+        let downloads = json!({"behavior": "allow", "downloadPath": browser.profile.path(), "eventsEnabled": true});
+        browser.call("Browser.setDownloadBehavior", downloads);
+        browser
+    }
+
+    pub fn open(page: &Path) -> Self {
+        let mut browser = Self::start();
+        browser.go_to(page);
+        browser
+    }
+
+    pub fn go_to(&mut self, page: &Path) {
+        self.call("Page.navigate", json!({"url": format!("file://{}", page.display())}));
+        self.evaluate(
             "new Promise(done => document.readyState == 'complete' ? done() : addEventListener('load', () => done()))",
         );
-        browser
+        self.settle();
+    }
+
+    /// Waits until what an action changed has been drawn.
+    fn settle(&mut self) {
+        self.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(() => done())))");
+    }
+
+    pub fn resize(&mut self, width: u32, height: u32) {
+        let metrics = json!({"width": width, "height": height, "deviceScaleFactor": 1, "mobile": false});
+        self.call("Emulation.setDeviceMetricsOverride", metrics);
+        self.settle();
     }
 
     fn call(&mut self, method: &str, parameters: Value) -> Value {
@@ -82,29 +108,97 @@ impl Chromium {
         answer["result"]["value"].take()
     }
 
-    /// Moves the mouse to the middle of the element that an expression gives.
-    pub fn point_at(&mut self, element: &str) {
-        let mut event = self.evaluate(&format!(
+    /// The text that a reader sees in each element. A table's row has tabs between its cells.
+    pub fn texts(&mut self, selector: &str) -> Vec<String> {
+        let all = format!("[...document.querySelectorAll({})]", json!(selector));
+        let texts = self.evaluate(&format!("{all}.map(element => (element.innerText ?? element.textContent).trim())"));
+        serde_json::from_value(texts).unwrap()
+    }
+
+    /// Moves the mouse to the middle of the first such element that has this text, and returns that place.
+    pub fn point_at(&mut self, selector: &str, text: &str) -> [f64; 2] {
+        let place = self.evaluate(&format!(
             "(element => {{
-                element.scrollIntoView({{block: 'center'}});
+                element.scrollIntoView({{block: 'center', inline: 'center'}});
                 const box = element.getBoundingClientRect();
-                return {{x: box.x + box.width / 2, y: box.y + box.height / 2}};
-            }})({element})"
+                return [box.x + box.width / 2, box.y + box.height / 2];
+            }})([...document.querySelectorAll({})].find(element => ['', element.textContent].includes({})))",
+            json!(selector),
+            json!(text)
         ));
-        event["type"] = "mouseMoved".into();
+        let place = serde_json::from_value(place).unwrap();
+        self.mouse("mouseMoved", place, json!({}));
+        place
+    }
+
+    fn mouse(&mut self, kind: &str, [x, y]: [f64; 2], mut event: Value) {
+        (event["type"], event["x"], event["y"]) = (kind.into(), x.into(), y.into());
         self.call("Input.dispatchMouseEvent", event);
     }
 
-    /// Types over whatever is in the search box.
-    pub fn search(&mut self, text: &str) {
-        self.evaluate("(box => { box.focus(); box.select(); })(document.getElementById('search'))");
-        self.call("Input.insertText", json!({"text": text}));
+    pub fn click(&mut self, selector: &str, text: &str) {
+        self.drag(selector, text, [0.0; 2]);
     }
 
-    pub fn press_enter(&mut self) {
-        for kind in ["keyDown", "keyUp"] {
-            self.call("Input.dispatchKeyEvent", json!({"type": kind, "key": "Enter"}));
+    pub fn drag(&mut self, selector: &str, text: &str, [dx, dy]: [f64; 2]) {
+        let [x, y] = self.point_at(selector, text);
+        let to = [x + dx, y + dy];
+        for (kind, place) in [("mousePressed", [x, y]), ("mouseMoved", to), ("mouseReleased", to)] {
+            self.mouse(kind, place, json!({"button": "left", "clickCount": 1}));
         }
+        self.settle();
+    }
+
+    pub fn turn_wheel(&mut self, selector: &str, pixels: f64) {
+        let place = self.point_at(selector, "");
+        self.mouse("mouseWheel", place, json!({"deltaX": 0, "deltaY": pixels}));
+        self.settle();
+        self.settle();
+    }
+
+    /// Types over whatever is in a box.
+    pub fn type_in(&mut self, selector: &str, text: &str) {
+        self.evaluate(&format!("(box => {{ box.focus(); box.select(); }})(document.querySelector({}))", json!(selector)));
+        self.write(text);
+    }
+
+    pub fn write(&mut self, text: &str) {
+        self.call("Input.insertText", json!({"text": text}));
+        self.settle();
+    }
+
+    /// A character, or a key by its name.
+    pub fn press(&mut self, key: &str) {
+        let (code, text) = match key {
+            "Tab" => (9, ""),
+            "Enter" => (13, "\r"),
+            "Escape" => (27, ""),
+            "ArrowLeft" => (37, ""),
+            "ArrowUp" => (38, ""),
+            "ArrowDown" => (40, ""),
+            character => (0, character),
+        };
+        for kind in ["keyDown", "keyUp"] {
+            let event = json!({"type": kind, "key": key, "windowsVirtualKeyCode": code, "text": text});
+            self.call("Input.dispatchKeyEvent", event);
+        }
+        self.settle();
+    }
+
+    pub fn clipboard(&mut self) -> String {
+        self.evaluate("navigator.clipboard.readText()").as_str().unwrap().to_owned()
+    }
+
+    /// Waits for a file that the page saves.
+    pub fn download(&mut self, name: &str) -> Vec<u8> {
+        let (path, started) = (self.profile.path().join(name), Instant::now());
+        let is_done = |event: &Value| event["params"]["state"] == "completed";
+        while !(self.events.iter().any(is_done) && path.exists()) {
+            assert!(started.elapsed() < TIME_LIMIT, "{name} was not saved");
+            self.settle();
+        }
+        self.events.retain(|event| !is_done(event));
+        std::fs::read(path).unwrap()
     }
 
     /// Script errors, console messages, and requests for anything but the page itself.
@@ -112,6 +206,7 @@ impl Chromium {
         self.evaluate("new Promise(done => setTimeout(done, 100))");
         let is_complaint = |event: &&Value| match event["method"].as_str().unwrap_or_default() {
             "Runtime.exceptionThrown" | "Runtime.consoleAPICalled" | "Log.entryAdded" => true,
+            "Network.requestWillBeSent" if event["params"]["request"]["url"].to_string().starts_with("\"data:") => false,
             "Network.requestWillBeSent" => {
                 event["params"]["initiator"]["type"] != "other" || event["params"]["type"] != "Document"
             }
