@@ -15,7 +15,7 @@ const selection = d3.select(scene);
 const zoom = d3.zoom();
 const everyNode = range(nodeNames.length);
 let frame;
-let pendingDraw = 0;
+let isDrawPending = false;
 
 /** The middle of some nodes, and the scale at which they fill a picture of this size. */
 function fitted(nodes, size) {
@@ -41,8 +41,10 @@ function currentView() {
 }
 
 function redraw() {
-  pendingDraw ||= requestAnimationFrame(() => {
-    pendingDraw = 0;
+  if (isDrawPending) return;
+  isDrawPending = true;
+  requestAnimationFrame(() => {
+    isDrawPending = false;
     const { picture, passing, drawn } = drawPicture(currentView());
     scene.replaceChildren(picture);
     if (!state.network) return;

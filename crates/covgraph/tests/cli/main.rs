@@ -11,6 +11,7 @@ mod communities;
 mod compare;
 mod demo;
 mod enrich;
+mod figures;
 mod fit;
 mod harness;
 mod infer;

@@ -92,7 +92,7 @@ fn no_name_becomes_markup_or_acts_on_the_terminal() {
     let page = dir.read("out/report.html");
     assert_eq!(
         ["<script", "</script", "<img", "\u{1b}"].map(|text| page.matches(text).count()),
-        [1, 1, 0, 0]
+        [3, 3, 0, 0]
     );
 }
 

@@ -11,6 +11,11 @@ fn report(dir: &Scratch, result: &Value) -> crate::harness::Run {
     dir.run(["report", "result.json", "--out", "out"])
 }
 
+/// The text, the figures and the data.
+fn without_scripts(page: &str) -> String {
+    page.split_once("<script>").unwrap().0.to_owned()
+}
+
 #[test]
 fn a_saved_result_gives_the_same_report_again() {
     let dir = Scratch::new();
@@ -30,7 +35,7 @@ fn a_saved_result_gives_the_same_report_again() {
 }
 
 #[test]
-fn the_page_has_the_warnings_first_and_every_part_of_the_result() {
+fn the_page_opens_with_the_finding_and_the_warnings() {
     let dir = Scratch::new();
     let mut saved = result(&numbered_names(12), 3, 2);
     saved["convergence"] = json!({"converged": false, "iterations": 500, "residual": null});
@@ -40,11 +45,11 @@ fn the_page_has_the_warnings_first_and_every_part_of_the_result() {
         page.split("<h2>").skip(1).map(|rest| rest.split_once('<').unwrap().0).collect();
     assert_eq!(
         headings.join("; "),
-        "Warnings; Summary; Network; Weight matrix; Choice of lambda; Stability; Communities and their members; \
-         Strongest edges; Best connected nodes; Columns left out; Settings"
+        "Warnings; Explore; Summary; Figures; Columns left out; Settings"
     );
     assert!(page.contains("<li>The solver stopped short") && page.contains("covgraph 0.1.0"));
-    assert!(!page.contains("NaN"));
+    assert!(page.contains("The 12 variables fall into 3 communities. The network has 26 edges."));
+    assert!(!without_scripts(&page).contains("NaN"));
 }
 
 #[test]
@@ -76,16 +81,12 @@ fn node_groups_colour_the_nodes_and_gaps_in_them_are_told() {
     let figure = dir.read("out/network.svg");
     assert!([">left (2)<", ">right (1)<", ">others (3)<"].iter().all(|entry| figure.contains(entry)));
 
-    // A community has the colour of its commonest group, and capitals in a name do not hide it.
+    assert_eq!(figure.matches(r#"class="region""#).count(), 2, "the communities stay marked");
+
+    // Capitals in a name do not hide it.
     dir.write("groups.csv", "variable,group\nGene00001 ,left\ngene00000,right\n");
     dir.run(["report", "result.json", "--node-groups", "groups.csv", "--out", "out"]).success();
-    let colours =
-        |page: &str| page.split("background:#").skip(1).map(|rest| rest[..6].to_owned()).collect::<Vec<_>>();
-    let by_groups = colours(&dir.read("out/report.html"));
-    dir.write("groups.csv", "variable,group\ngene00001,both\ngene00000,both\n");
-    dir.run(["report", "result.json", "--node-groups", "groups.csv", "--out", "out"]).success();
-    assert_ne!(by_groups[0], by_groups[1]);
-    assert_eq!(colours(&dir.read("out/report.html")), [by_groups[0].as_str(); 2]);
+    assert!(dir.read("out/network.svg").contains(">left (1)<"));
 
     dir.write("other.csv", "variable,group\nu,1\nv,2\n");
     let run = dir.run(["report", "result.json", "--node-groups", "other.csv"]);
@@ -102,7 +103,7 @@ fn a_genome_gets_a_small_report_and_a_summary_of_one_screen() {
         "{summary}"
     );
     let page = dir.read("out/report.html");
-    assert!(page.len() < 10_000_000 && page.contains(">gene17504<"));
+    assert!(page.len() < 10_000_000 && page.contains("\"gene17504\""));
     assert_eq!(dir.read("out/network.svg").matches(r#"class="node""#).count(), 105);
     assert!(dir.read("out/matrix.svg").contains("mean over about 73 × 73"));
 }
@@ -130,7 +131,7 @@ fn bare_and_extreme_results_are_drawn() {
         ),
     ] {
         report(&dir, &saved).success();
-        let page = dir.read("out/report.html");
+        let page = without_scripts(&dir.read("out/report.html"));
         assert!(!page.contains("NaN") && !page.contains("inf "), "{saved}");
     }
 }
@@ -198,7 +199,7 @@ fn saved_results_of_schema_1_are_read_whole() {
             assert!(read.get(field).is_some_and(|read| holds(read, value)), "{field} of {path}");
         }
         assert!(
-            dir.read("out/report.html").contains(&format!(">{}<", saved["variables"][0].as_str().unwrap()))
+            dir.read("out/report.html").contains(&saved["variables"][0].to_string())
         );
         commands.push(saved["command"].as_str().unwrap().to_owned());
     }

@@ -137,7 +137,7 @@ fn levels_reach_the_result_the_summary_the_tables_and_the_page() {
     assert!(summary.contains("a coarser one of 2 communities"), "{summary}");
     let nodes = scratch.read("out/nodes.csv");
     assert!(nodes.starts_with("node,community,coarse_community,") && nodes.contains("\nq31,3,1,"));
-    assert!(scratch.read("out/report.html").contains("In community 1 of the coarser level."));
+    assert!(scratch.read("out/report.html").contains("One level up"));
 }
 
 #[test]
