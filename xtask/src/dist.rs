@@ -93,7 +93,9 @@ fn third_party_licences() -> Result<String> {
             }
         }
     }
-    for (folder, name) in [("d3", "d3-zoom, in the report's page"), ("liberation", "Liberation Sans, in PDF and PNG")] {
+    for (folder, name) in
+        [("d3", "d3-zoom, in the report's page"), ("liberation", "Liberation Sans, in PDF and PNG")]
+    {
         for notice in notices(&workspace::root().join("crates/report/vendor").join(folder))? {
             crates_by_notice.entry(notice).or_default().insert(name);
         }

@@ -95,7 +95,8 @@ impl Document {
     /// Has the report show this wording or full name for each variable that has one.
     pub fn label_by(&mut self, labels: &Named<Labels>) -> Result<(), Error> {
         let found = self.variables.iter().zip(labels.groups_of(&self.variables));
-        let found: Vec<_> = found.filter_map(|(name, label)| Some((name.clone(), label?.to_owned()))).collect();
+        let found: Vec<_> =
+            found.filter_map(|(name, label)| Some((name.clone(), label?.to_owned()))).collect();
         if found.is_empty() {
             let (name, variables) = (&labels.name, list(&self.variables, 3));
             return Err(Error::input(format!(
@@ -136,7 +137,8 @@ impl Document {
         }
         self.warnings.retain(|warning| warning.code != "unplaced-nodes");
         if !names.is_empty() {
-            let message = message!("the result of `layout-from` lacks {}; these are drawn in free places", names);
+            let message =
+                message!("the result of `layout-from` lacks {}; these are drawn in free places", names);
             self.warn("unplaced-nodes", message);
         }
         self.display.layout = Some(layout);

@@ -130,7 +130,12 @@ pub static COMMANDS: &[Command] = &[
     Command {
         name: "communities",
         about: "Find the communities of a graph given as a list of edges",
-        slots: &[Slot::required("edges", "One edge a line, as a,b or a,b,weight"), NODE_GROUPS, NODE_LABELS, LAYOUT_FROM],
+        slots: &[
+            Slot::required("edges", "One edge a line, as a,b or a,b,weight"),
+            NODE_GROUPS,
+            NODE_LABELS,
+            LAYOUT_FROM,
+        ],
         own_options: describe::<Communities>,
         run: |call, run| {
             let options = call.options::<Communities>()?;

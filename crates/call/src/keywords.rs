@@ -109,7 +109,11 @@ impl Call {
         for slot in OF_THE_FIGURES {
             let path = self.source(slot).and_then(Source::path);
             if let Some(path) = path.filter(|path| !path.exists() && *path != "-") {
-                return Err(Error::input(message!("`{}`: there is no file {}", slot, path.display().to_string())));
+                return Err(Error::input(message!(
+                    "`{}`: there is no file {}",
+                    slot,
+                    path.display().to_string()
+                )));
             }
         }
         (self.command.run)(self, &self.resources(watcher)?)

@@ -68,7 +68,8 @@ impl Destination {
     /// Fails if another run has meanwhile written files that this one would not replace.
     fn refuse_to_mix(&self, own: &[&str]) -> Result<(), Error> {
         let is_new = |(name, found): &&(String, Option<SystemTime>)| {
-            !own.contains(&name.as_str()) && modified(&self.folder.join(name)).is_some_and(|now| Some(now) != *found)
+            !own.contains(&name.as_str())
+                && modified(&self.folder.join(name)).is_some_and(|now| Some(now) != *found)
         };
         let others: Vec<&str> = self.found.iter().filter(is_new).map(|(name, _)| name.as_str()).collect();
         if others.is_empty() {

@@ -27,7 +27,10 @@ fn main() {
         dir.run(["report", "result.json", "--formats", "html", "--out", "out"]).success();
         dir.path("out/report.html")
     });
-    println!("{:.1} MB; the median and the worst of {RUNS} new browsers", page.metadata().unwrap().len() as f64 / 1e6);
+    println!(
+        "{:.1} MB; the median and the worst of {RUNS} new browsers",
+        page.metadata().unwrap().len() as f64 / 1e6
+    );
     let mut runs: Vec<_> = (0..RUNS).map(|_| seconds(&page)).collect();
     for (step, name) in STEPS.iter().enumerate() {
         runs.sort_by(|a, b| a[step].total_cmp(&b[step]));

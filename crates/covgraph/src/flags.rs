@@ -53,7 +53,12 @@ fn of_slot(slot: &Slot) -> Arg {
             .required(true)
             .value_name(slot.name.to_uppercase())
             .help(format!("{}; - for standard input", slot.help)),
-        false => under(flag.long(slot.name).value_name(if slot.name == "layout-from" { "RESULT" } else { "FILE" }).help(slot.help), slot.heading),
+        false => under(
+            flag.long(slot.name)
+                .value_name(if slot.name == "layout-from" { "RESULT" } else { "FILE" })
+                .help(slot.help),
+            slot.heading,
+        ),
     }
 }
 

@@ -27,33 +27,34 @@ export function brokenLines(text, size, width) {
 
 export class LabelPlacer {
   /** Each as its centre, and half its width and height. */
-  #taken = [];
+  #labels = [];
+  #nodes = [];
 
   constructor(size) {
     this.size = size;
   }
 
   keepFree(centre, half) {
-    this.#taken.push([centre, half]);
+    this.#nodes.push([centre, half]);
   }
 
-  /** Takes the first of the places that is free, after moving it sideways into the picture. */
-  #take(places, half) {
+  /** Takes the first free place, after moving it sideways into the picture. One that `insists` may cover nodes. */
+  #take(places, half, { insists, margin = 0 }) {
     const [width, height] = this.size;
     const inside = places.map(([x, y]) => [Math.max(half[0], Math.min(x, width - half[0])), y]);
     const meets = (at, [centre, other]) =>
       [0, 1].every((axis) => Math.abs(at[axis] - centre[axis]) < half[axis] + other[axis]);
-    const free = inside.find(
-      (at) => at[1] > half[1] && at[1] < height - half[1] && !this.#taken.some((area) => meets(at, area)),
-    );
-    if (free) this.keepFree(free, half);
+    const avoids = (areas) => (at) => !areas.some((area) => meets(at, area));
+    const possible = inside.filter((at) => at[1] > half[1] && at[1] < height - half[1]).filter(avoids(this.#labels));
+    const free = possible.find(avoids(this.#nodes)) ?? (insists ? possible[0] : undefined);
+    if (free) this.#labels.push([free, half.map((side) => side + margin)]);
     return free;
   }
 
-  #label(text, places, box, attributes) {
+  #label(text, places, { box, attributes, ...manner }) {
     const lines = brokenLines(text, BESIDE, Math.min(220, this.size[0] - 8));
     const half = [Math.max(...lines.map((line) => textWidth(line, BESIDE))) / 2 + 3, 6.5 * lines.length + 1];
-    const centre = this.#take(places(half), half);
+    const centre = this.#take(places(half), half, manner);
     if (!centre) return null;
     const [x, y] = centre;
     return [
@@ -62,14 +63,16 @@ export class LabelPlacer {
     ];
   }
 
-  beside(node, [x, y], radius) {
+  beside(node, [x, y], radius, manner) {
     const places = ([across, up]) => [
       [x, y - up - radius - 1],
       [x, y + up + radius + 1],
       [x + across + radius + 1, y],
       [x - across - radius - 1, y],
     ];
-    return this.#label(shortName(node), places, { fill: "#ffffff", "fill-opacity": 0.8 });
+    // Names that stand among many nodes all stand above their own.
+    const tried = (half) => places(half).slice(0, manner.margin ? 1 : 4);
+    return this.#label(shortName(node), tried, { box: { fill: "#ffffff", "fill-opacity": 0.8 }, ...manner });
   }
 
   /** A community's name, `reach` outside one of the corners of its outline. */
@@ -87,6 +90,6 @@ export class LabelPlacer {
         .map((corner) => outside(corner, half));
     const places = reach < 4 && isInSight(middle) ? (half) => [middle, ...around(half)] : around;
     const box = { fill: data.colours.muted, "data-community": community };
-    return this.#label(name, places, box, { fill: "#ffffff" });
+    return this.#label(name, places, { box, attributes: { fill: "#ffffff" } });
   }
 }

@@ -49,7 +49,7 @@ const sizeAtRank = (rank) =>
   );
 
 export const heaviest = sizeAtRank(() => 0);
-const strong = sizeAtRank((edges) => Math.floor(Math.min(0.75 * nodeNames.length, edges / 2)));
+const strong = sizeAtRank((edges) => Math.floor(Math.min(nodeNames.length / 2, edges / 2)));
 
 /** Draws `edges` edges among nodes that are `spacing` pixels apart. */
 export function edgePen(edges, spacing) {

@@ -12,6 +12,8 @@ const MOST_EDGES = 2000;
 const MOST_NODES = 700;
 const MOST_LABELS_TRIED = 250;
 const FADED = 0.25;
+/** From this many pixels between the nodes, names keep clear of them. */
+const ROOMY = 40;
 
 const strengths = data.nodeColumns.find((column) => column.key === "strength")?.values ?? [];
 const byStrength = range(nodeNames.length).sort((a, b) => (strengths[b] ?? 0) - (strengths[a] ?? 0));
@@ -80,12 +82,16 @@ function drawNodes(nodes, view, placer, { chosen, isFaded, isCrowded }) {
         svg("path", { class: "halo", d: nodePath("circle", at, radius + 5, stretch), fill: data.colours.highlight }),
       );
     }
+    if (opacity) marks.push(svg("path", { d: nodePath(symbol.shape, at, radius, stretch), fill: "#ffffff" }));
     marks.push(nodeMark(symbol, at, radius, stretch, { class: "node", "data-node": node, opacity }));
     if (size) names.push(textMark(shortName(node), at, size, { opacity, ...(symbol.isDark && { fill: "#ffffff" }) }));
-    if (size || view.spacing > 40) placer.keepFree(at, [radius + stretch, radius]);
+    if (size || view.spacing > ROOMY) placer.keepFree(at, [radius + stretch, radius]);
   }
   const named = size ? [] : nodes.filter((node) => !isFaded(node)).slice(0, MOST_LABELS_TRIED);
-  return { marks, names, nameTheRest: () => named.map((node) => placer.beside(node, view.place(node), radius)) };
+  const margin = view.spacing <= ROOMY && state.choice.nodes.length === 0 ? 14 : 0;
+  const name = (node) =>
+    placer.beside(node, view.place(node), radius, { insists: state.choice.nodes.includes(node), margin });
+  return { marks, names, nameTheRest: () => named.map(name) };
 }
 
 /** `view` has the picture's `size`, each node's `place` in it, and the `spacing` of the nodes. */

@@ -65,7 +65,7 @@ export class Table {
     this.place = html("span", { class: "note", "aria-live": "polite" });
     this.body = html("tbody");
     const turn = (text, pages) => button(text, () => this.#show(this.#start + pages * this.size));
-    const head = html("thead", {}, html("tr", {}, this.headings, action && html("td")));
+    const head = html("thead", {}, html("tr", {}, this.headings, action && html("td", { class: "action" })));
     this.element = html(
       "div",
       { class: "table" },
@@ -111,7 +111,7 @@ export class Table {
         "tr",
         { class: this.#isMarked(row) ? "marked" : undefined },
         this.columns.map((column) => cellElement(column, row)),
-        this.action && html("td", {}, this.action(row)),
+        this.action && html("td", { class: "action" }, this.action(row)),
       );
     fill(this.body, shown.map(line));
     const span = `${grouped(start + 1)} to ${grouped(start + shown.length)} of ${grouped(this.rows.length)}`;

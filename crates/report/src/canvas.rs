@@ -43,9 +43,17 @@ pub enum Form {
     Line(Vec<Point>),
     Polygon(Vec<Point>),
     Circle(Point, f64),
-    Box { corner: Point, size: Point, rounding: f64 },
+    Box {
+        corner: Point,
+        size: Point,
+        rounding: f64,
+    },
     /// Runs of the square cells of a grid, each as its column, its row and its length.
-    Cells { corner: Point, cell: f64, runs: Vec<[usize; 3]> },
+    Cells {
+        corner: Point,
+        cell: f64,
+        runs: Vec<[usize; 3]>,
+    },
 }
 
 impl Form {
@@ -53,7 +61,8 @@ impl Form {
     pub fn of_symbol(symbol: Symbol, [x, y]: Point, radius: f64, stretch: f64) -> Self {
         let corners: &[Point] = match symbol.shape {
             Shape::Circle if stretch > 0.0 => {
-                let (corner, size) = ([x - radius - stretch, y - radius], [2.0 * (radius + stretch), 2.0 * radius]);
+                let (corner, size) =
+                    ([x - radius - stretch, y - radius], [2.0 * (radius + stretch), 2.0 * radius]);
                 return Self::Box { corner, size, rounding: radius };
             }
             Shape::Circle => return Self::Circle([x, y], radius),
@@ -61,7 +70,12 @@ impl Form {
             Shape::Hexagon => &[[-0.5, -1.0], [0.5, -1.0], [1.2, 0.0], [0.5, 1.0], [-0.5, 1.0], [-1.2, 0.0]],
             Shape::Triangle => &[[0.0, -1.3], [1.2, 0.85], [-1.2, 0.85]],
         };
-        Self::Polygon(corners.iter().map(|[dx, dy]| [x + radius * dx + stretch.copysign(*dx), y + radius * dy]).collect())
+        Self::Polygon(
+            corners
+                .iter()
+                .map(|[dx, dy]| [x + radius * dx + stretch.copysign(*dx), y + radius * dy])
+                .collect(),
+        )
     }
 }
 

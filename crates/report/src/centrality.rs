@@ -5,12 +5,12 @@ use std::collections::HashSet;
 use analysis::document::{Document, DroppedShare, Stability};
 
 use crate::axis::Axis;
+use crate::canvas::{Anchor, Canvas, Face, Figure, Form, Paint, Point, TEXT, WIDTH, widest};
 use crate::colouring::Colouring;
 use crate::intervals::{pair, some_of};
 use crate::naming::Naming;
-use crate::palette::{GRID, INK, MUTED, PAPER, NEGATIVE, POSITIVE, Symbol};
+use crate::palette::{GRID, INK, MUTED, NEGATIVE, PAPER, POSITIVE, Symbol};
 use crate::summary::leading_edges;
-use crate::canvas::{Anchor, Canvas, Face, Figure, Form, Paint, Point, TEXT, WIDTH, widest};
 use crate::text::{capitalised, number, percent, shortened};
 
 const MOST_ROWS: usize = 40;
@@ -63,7 +63,8 @@ fn paint_ticks(canvas: &mut Canvas, ticks: &[(f64, String)], [top, bottom]: [f64
 }
 
 pub fn figure(document: &Document) -> Option<Figure> {
-    let (nodes, measures, colouring) = (leading_nodes(document)?, measures(document), Colouring::of(document));
+    let (nodes, measures, colouring) =
+        (leading_nodes(document)?, measures(document), Colouring::of(document));
     let (names, stability) = (node_names(document, &nodes), document.stability.as_ref());
     let rows = measures.len().div_ceil(MOST_PANELS_ACROSS).max(1);
     let (columns, left) = (measures.len().div_ceil(rows), widest(&names, SMALL) + 20.0);
@@ -81,7 +82,13 @@ pub fn figure(document: &Document) -> Option<Figure> {
         let middle = x + 0.5 * width - 7.0;
         canvas.styled_text([middle, top - 26.0], Anchor::Middle, TEXT, Face::BOLD, &measure_name(field));
         if let Some(&coefficient) = stability.and_then(|stability| stability.case_dropping.get(*field)) {
-            canvas.styled_text([middle, top - 11.0], Anchor::Middle, SMALL - 0.5, Face::PLAIN, &judged(coefficient));
+            canvas.styled_text(
+                [middle, top - 11.0],
+                Anchor::Middle,
+                SMALL - 0.5,
+                Face::PLAIN,
+                &judged(coefficient),
+            );
         }
         paint_ticks(&mut canvas, &axis.ticks(false), [top, top + ROW * nodes.len() as f64]);
         for (row, &node) in nodes.iter().enumerate() {
@@ -99,7 +106,8 @@ pub fn figure(document: &Document) -> Option<Figure> {
         }
     }
     let shown = some_of(nodes.len(), document.node_names().len(), "node", "those of greatest strength");
-    let mut caption = format!("The centralities of {shown}, ordered by strength and coloured as in the network.");
+    let mut caption =
+        format!("The centralities of {shown}, ordered by strength and coloured as in the network.");
     if stability.is_some_and(|stability| !stability.centralities.is_empty()) {
         caption += " Lines span the middle 95% of the resamples. They show how much a value varies, and are no test.";
     }
@@ -121,11 +129,25 @@ pub fn case_dropping(document: &Document) -> Option<Figure> {
         let [left, right, bottom] = [left + 36.0, left + width - 16.0, top + height - 66.0];
         let x = Axis::linear(curve.iter().map(|share| share.dropped).chain([0.0]), [left, right]);
         let y = Axis::linear([lowest, 1.0], [bottom, top]);
-        canvas.styled_text([0.5 * (left + right), top - 26.0], Anchor::Middle, TEXT, Face::BOLD, &measure_name(field));
+        canvas.styled_text(
+            [0.5 * (left + right), top - 26.0],
+            Anchor::Middle,
+            TEXT,
+            Face::BOLD,
+            &measure_name(field),
+        );
         if let Some(&coefficient) = stability.case_dropping.get(field) {
-            canvas.styled_text([0.5 * (left + right), top - 11.0], Anchor::Middle, SMALL, Face::PLAIN, &judged(coefficient));
+            canvas.styled_text(
+                [0.5 * (left + right), top - 11.0],
+                Anchor::Middle,
+                SMALL,
+                Face::PLAIN,
+                &judged(coefficient),
+            );
         }
-        let shares = [0.0, 0.25, 0.5, 0.75].into_iter().filter(|&at| curve.iter().any(|share| share.dropped >= at - 0.01));
+        let shares = [0.0, 0.25, 0.5, 0.75]
+            .into_iter()
+            .filter(|&at| curve.iter().any(|share| share.dropped >= at - 0.01));
         paint_ticks(&mut canvas, &Vec::from_iter(shares.map(|at| (x.place(at), percent(at)))), [top, bottom]);
         for (at, label) in y.ticks(false) {
             canvas.line([left, at], [right, at], GRID, 1.0);
@@ -137,12 +159,20 @@ pub fn case_dropping(document: &Document) -> Option<Figure> {
         let band = along(|share| share.lower).into_iter().chain(along(|share| share.upper).into_iter().rev());
         let (means, bar) = (along(|share| share.mean), y.place(0.7));
         canvas.draw(Form::Polygon(band.collect()), Paint::fill(POSITIVE).faded(0.2));
-        canvas.draw(Form::Line(vec![[left, bar], [right, bar]]), Paint::stroke(NEGATIVE, 1.0).dashed([4.0, 3.0]));
+        canvas.draw(
+            Form::Line(vec![[left, bar], [right, bar]]),
+            Paint::stroke(NEGATIVE, 1.0).dashed([4.0, 3.0]),
+        );
         canvas.draw(Form::Line(means.clone()), Paint::stroke(POSITIVE, 1.8));
         means.into_iter().for_each(|at| canvas.symbol(at, 2.2, Symbol::dot(POSITIVE)));
     }
     canvas.text([0.5 * WIDTH, canvas.height - 12.0], Anchor::Middle, "Share of the cases dropped");
-    canvas.upright_text([12.0, 0.5 * canvas.height], Anchor::Middle, TEXT, "Correlation with the whole sample");
+    canvas.upright_text(
+        [12.0, 0.5 * canvas.height],
+        Anchor::Middle,
+        TEXT,
+        "Correlation with the whole sample",
+    );
     let caption = "How each measure in a subsample correlates with that in the whole sample: the mean, and the middle \
                    95%. The CS coefficient is the largest share that can be dropped while 95% of the subsamples stay \
                    above the dashed line at 0.7. It should be at least 0.25, and preferably 0.5.";
@@ -153,11 +183,13 @@ pub fn case_dropping(document: &Document) -> Option<Figure> {
 pub fn differences(document: &Document) -> Option<Figure> {
     let found = &document.stability.as_ref()?.differences;
     let of_nodes = found.get("strength").zip(leading_nodes(document));
-    let of_nodes = of_nodes.map(|(pairs, nodes)| ("Strength of nodes", pairs, node_names(document, &nodes), nodes));
+    let of_nodes =
+        of_nodes.map(|(pairs, nodes)| ("Strength of nodes", pairs, node_names(document, &nodes), nodes));
     let of_edges = found.get("edges").zip(document.edges.as_ref()).map(|(pairs, edges)| {
         let mut leading = leading_edges(edges.graph().edges(), MOST_ROWS);
         leading.sort_by(|a, b| b.1.weight.total_cmp(&a.1.weight));
-        let (places, names) = leading.into_iter().map(|(place, edge)| (place, pair(document, edge.a, edge.b, 12))).unzip();
+        let (places, names) =
+            leading.into_iter().map(|(place, edge)| (place, pair(document, edge.a, edge.b, 12))).unzip();
         ("Weight of edges", pairs, names, places)
     });
     let panels: Vec<_> = of_nodes.into_iter().chain(of_edges).filter(|panel| panel.3.len() > 1).collect();
@@ -172,11 +204,21 @@ pub fn differences(document: &Document) -> Option<Figure> {
         canvas.styled_text([x + 0.5 * side, 16.0], Anchor::Middle, TEXT, Face::BOLD, title);
         for (row, &a) in items.iter().enumerate() {
             let along = cell * row as f64;
-            canvas.styled_text([x - 4.0, y + along + 0.5 * cell], Anchor::End, size, Face::PLAIN, &names[row]);
+            canvas.styled_text(
+                [x - 4.0, y + along + 0.5 * cell],
+                Anchor::End,
+                size,
+                Face::PLAIN,
+                &names[row],
+            );
             canvas.upright_text([x + along + 0.5 * cell, y + side + 4.0], Anchor::End, size, &names[row]);
             for (column, &b) in items.iter().enumerate().filter(|&(column, _)| column != row) {
                 let fill = if differ.contains(&[a, b]) { MUTED } else { GRID };
-                canvas.rectangle([x + cell * column as f64, y + along], [cell; 2], Paint::fill(fill).outlined(PAPER, 1.0));
+                canvas.rectangle(
+                    [x + cell * column as f64, y + along],
+                    [cell; 2],
+                    Paint::fill(fill).outlined(PAPER, 1.0),
+                );
             }
         }
         canvas.height = canvas.height.max(y + side + room + 14.0);

@@ -1,8 +1,8 @@
 //! Line charts: one panel for a tuning curve, or a grid of them under one legend.
 
 use crate::axis::Axis;
-use crate::palette::{GRID, MUTED, Symbol};
 use crate::canvas::{Anchor, Canvas, Face, Figure, Form, Paint, TEXT, WIDTH, widest};
+use crate::palette::{GRID, MUTED, Symbol};
 
 /// Longer series are traces, drawn without a mark at each point.
 const MOST_MARKS: usize = 40;
@@ -111,7 +111,10 @@ impl Panel {
             let (symbol, points) = (symbol_of(place), self.shown(series));
             let at = |point: &Point, offset: f64| [x.place(point.x), y.place(point.y + offset)];
             let colour = symbol.colour;
-            canvas.draw(Form::Line(points.iter().map(|point| at(point, 0.0)).collect()), Paint::stroke(colour, 2.0));
+            canvas.draw(
+                Form::Line(points.iter().map(|point| at(point, 0.0)).collect()),
+                Paint::stroke(colour, 2.0),
+            );
             for point in points.iter().filter(|_| points.len() <= MOST_MARKS) {
                 if point.error > 0.0 {
                     canvas.line(at(point, -point.error), at(point, point.error), colour, 1.0);

@@ -23,14 +23,23 @@ impl Colouring {
         let symbols = community_symbols(document);
         let names = (0..symbols.len()).map(|community| document.community_name(community)).collect();
         let community = |node: usize| {
-            document.communities.as_ref().map(|labels| if document.nodes_are_variables() { labels[node] } else { node })
+            document
+                .communities
+                .as_ref()
+                .map(|labels| if document.nodes_are_variables() { labels[node] } else { node })
         };
-        Self { heading: "Community", groups: (0..document.node_names().len()).map(community).collect(), names, symbols }
+        Self {
+            heading: "Community",
+            groups: (0..document.node_names().len()).map(community).collect(),
+            names,
+            symbols,
+        }
     }
 
     pub fn symbol(&self, node: usize) -> Symbol {
         let no_groups = Symbol::of_nodes(Some(0));
-        self.groups[node].map_or(if self.names.is_empty() { no_groups } else { Symbol::PLAIN }, |g| self.symbols[g])
+        self.groups[node]
+            .map_or(if self.names.is_empty() { no_groups } else { Symbol::PLAIN }, |g| self.symbols[g])
     }
 
     /// Each group that has a mark, with the places of its members among `nodes`, and last all the others.
@@ -46,7 +55,9 @@ impl Colouring {
     /// A mark and a text for each colour among `nodes`.
     pub fn key(&self, nodes: &[usize]) -> Vec<(Symbol, String)> {
         let entry = |(group, seats): (Option<usize>, Vec<usize>)| match group {
-            Some(group) => (self.symbols[group], format!("{} ({})", shortened(&self.names[group], 32), seats.len())),
+            Some(group) => {
+                (self.symbols[group], format!("{} ({})", shortened(&self.names[group], 32), seats.len()))
+            }
             None => (Symbol::PLAIN, format!("others ({})", seats.len())),
         };
         self.divide(nodes).map(entry).collect()

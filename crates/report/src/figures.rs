@@ -2,8 +2,8 @@
 
 use analysis::Document;
 
-use crate::layout::Layout;
 use crate::canvas::Figure;
+use crate::layout::Layout;
 use crate::{centrality, heatmap, intervals, network, traits, tuning};
 
 /// The figures that apply, in the order of the page.

@@ -7,8 +7,8 @@ use std::io::{self, BufWriter, Write};
 use analysis::Spelling;
 use analysis::document::{Document, LARGEST_WRITTEN_MATRIX};
 
-use crate::layout::Layout;
 use crate::canvas::{Figure, pdf, png};
+use crate::layout::Layout;
 use crate::{figures, graphml, page, summary, tables};
 
 /// A kind of file.
@@ -33,7 +33,8 @@ pub enum Format {
 
 impl Format {
     /// Every kind.
-    pub const ALL: &[Self] = &[Self::Json, Self::Csv, Self::Graphml, Self::Html, Self::Svg, Self::Pdf, Self::Png];
+    pub const ALL: &[Self] =
+        &[Self::Json, Self::Csv, Self::Graphml, Self::Html, Self::Svg, Self::Pdf, Self::Png];
     /// The kinds that are written unless others are asked for.
     pub const USUAL: &[Self] = &[Self::Json, Self::Csv, Self::Graphml, Self::Html, Self::Svg];
 }
@@ -186,7 +187,10 @@ impl<'a> Report<'a> {
             files.push(("data.csv", Box::new(|out| tables::data(&document.variables, data, out))));
         }
         if formats.contains(&Format::Html) {
-            files.push(("report.html", Box::new(|out| page::write_page(document, self.layout(), self.figures(), out))));
+            files.push((
+                "report.html",
+                Box::new(|out| page::write_page(document, self.layout(), self.figures(), out)),
+            ));
         }
         if formats.contains(&Format::Json) {
             files.push(("result.json", Box::new(|out| json(document, out))));
@@ -212,7 +216,8 @@ impl<'a> Report<'a> {
         if formats.contains(&Format::Graphml) && is_analysis {
             files.push(("graph.graphml", Box::new(|out| graphml::write(document, self.layout(), out))));
         }
-        let mut files: Vec<_> = files.into_iter().map(|(name, writer)| File { name: name.into(), writer }).collect();
+        let mut files: Vec<_> =
+            files.into_iter().map(|(name, writer)| File { name: name.into(), writer }).collect();
         for (_, ending, paint) in PICTURES.into_iter().filter(|(format, ..)| formats.contains(format)) {
             files.extend(self.figures().iter().map(|figure| File {
                 name: format!("{}.{ending}", figure.name).into(),

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use crate::canvas::Figure;
+use crate::canvas::{Anchor, Canvas, Face, Form, Paint, Point, TEXT, WIDTH, widest};
 use crate::naming::Naming;
 use crate::palette::{GRID, INK, MUTED, community_symbols, diverging};
 use crate::summary::weight_name;
-use crate::canvas::Figure;
-use crate::canvas::{Anchor, Canvas, Face, Form, Paint, Point, TEXT, WIDTH, widest};
 use crate::text::{capitalised, number, shortened};
 use analysis::document::{BinnedMatrix, Document};
 
@@ -42,7 +42,13 @@ pub fn figure(document: &Document) -> Option<Figure> {
     paint_cells(&mut canvas, matrix, corner, cell, limit / unit, matrix.bins == order.len());
     for (row, name) in names.iter().enumerate() {
         let along = (row as f64 + 0.5) * cell;
-        canvas.styled_text([corner[0] - STRIP - 7.0, corner[1] + along], Anchor::End, size, Face::PLAIN, name);
+        canvas.styled_text(
+            [corner[0] - STRIP - 7.0, corner[1] + along],
+            Anchor::End,
+            size,
+            Face::PLAIN,
+            name,
+        );
         canvas.upright_text([corner[0] + along, corner[1] + side + 6.0], Anchor::End, size, name);
     }
     canvas.rectangle(corner, [side; 2], Paint::stroke(MUTED, 1.0));
@@ -126,7 +132,13 @@ fn paint_communities(canvas: &mut Canvas, document: &Document, [x, y]: Point, si
             let name = shortened(&name, (length / 7.0).max(3.0) as usize);
             let (middle, half) = (start + 0.5 * length, 0.5 * widest([&name], TEXT - 1.0));
             if middle - half > labelled_to && half < length {
-                canvas.styled_text([x + middle, y - STRIP - 13.0], Anchor::Middle, TEXT - 1.0, Face::PLAIN, &name);
+                canvas.styled_text(
+                    [x + middle, y - STRIP - 13.0],
+                    Anchor::Middle,
+                    TEXT - 1.0,
+                    Face::PLAIN,
+                    &name,
+                );
                 labelled_to = middle + half + 4.0;
             }
         }
@@ -138,7 +150,11 @@ pub fn paint_scale(canvas: &mut Canvas, [x, y]: Point, height: f64, limit: f64, 
     let band = height / (2.0 * SHADES + 1.0);
     for step in 0..=2 * SHADES as usize {
         let colour = diverging(1.0 - step as f64 / SHADES);
-        canvas.rectangle([x, y + band * step as f64], [12.0, band], Paint::fill(&colour).outlined(&colour, 1.0));
+        canvas.rectangle(
+            [x, y + band * step as f64],
+            [12.0, band],
+            Paint::fill(&colour).outlined(&colour, 1.0),
+        );
     }
     canvas.rectangle([x, y], [12.0, height], Paint::stroke(MUTED, 1.0));
     let labels = [limit, 0.0, -limit].map(number);

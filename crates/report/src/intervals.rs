@@ -1,11 +1,11 @@
 //! Charts with a line for each item: tested edges, resampled edges and enriched sets.
 
 use crate::axis::Axis;
-use crate::palette::{GRID, INK, MUTED, PAPER, Symbol, signed};
-use crate::naming::Naming;
-use crate::summary::{STABLE, by_significance, leading_edges, weight_name};
 use crate::canvas::Figure;
 use crate::canvas::{Anchor, Canvas, Face, TEXT, WIDTH, widest};
+use crate::naming::Naming;
+use crate::palette::{GRID, INK, MUTED, PAPER, Symbol, signed};
+use crate::summary::{STABLE, by_significance, leading_edges, weight_name};
 use crate::text::{count, grouped, number, percent, shortened};
 use analysis::document::{Document, EdgeField, EdgeTest};
 
@@ -56,7 +56,9 @@ pub fn tests(document: &Document) -> Option<Figure> {
 pub fn tested_quantity(document: &Document) -> String {
     match &document.groups[..] {
         [] => weight_name(document).to_owned(),
-        [first, second] => format!("difference, {} less {}", shortened(&second.name, 30), shortened(&first.name, 30)),
+        [first, second] => {
+            format!("difference, {} less {}", shortened(&second.name, 30), shortened(&first.name, 30))
+        }
         _ => "difference between the groups".to_owned(),
     }
 }
@@ -81,7 +83,12 @@ pub fn stability(document: &Document) -> Option<Figure> {
         some_of(shown, ranked.len(), "edge", "spaced evenly from the strongest to the weakest"),
         percent(STABLE)
     );
-    Some(Figure::new("stability", "Stability of the edges", caption, paint(&rows, weight_name(document), "returns in")))
+    Some(Figure::new(
+        "stability",
+        "Stability of the edges",
+        caption,
+        paint(&rows, weight_name(document), "returns in"),
+    ))
 }
 
 pub fn enrichment(document: &Document) -> Option<Figure> {
@@ -143,13 +150,7 @@ fn paint(rows: &[Row], quantity: &str, note_heading: &str) -> Canvas {
     }
     canvas.line([axis.place(0.0), TOP], [axis.place(0.0), bottom], INK, 1.0);
     canvas.text([0.5 * (left + right), bottom + 34.0], Anchor::Middle, quantity);
-    canvas.styled_text(
-        [WIDTH - 20.0, TOP - 10.0],
-        Anchor::End,
-        size,
-        Face::MUTED,
-        note_heading,
-    );
+    canvas.styled_text([WIDTH - 20.0, TOP - 10.0], Anchor::End, size, Face::MUTED, note_heading);
     for (place, row) in rows.iter().enumerate() {
         let y = TOP + ROW * (place as f64 + 0.5);
         let colour = if row.stands { signed(row.value) } else { MUTED };

@@ -41,7 +41,8 @@ impl Layout {
         let Some(borrowed) = &document.display.layout else { return Self::new(nodes, graph, communities) };
         let discs = gather(nodes, communities);
         let ties = ties(graph, &discs, &seats(nodes, &discs));
-        Self { positions: borrowed::positions(borrowed, graph), spacing: borrowed.spacing, discs, ties }.finished()
+        Self { positions: borrowed::positions(borrowed, graph), spacing: borrowed.spacing, discs, ties }
+            .finished()
     }
 
     pub fn new(nodes: usize, graph: &Graph, communities: Option<&[usize]>) -> Self {
@@ -81,7 +82,8 @@ impl Layout {
     pub fn keeps_communities_apart(&self) -> bool {
         let groups = squeeze::by_disc(&self.positions, &self.discs);
         self.discs.iter().enumerate().filter(|(_, disc)| disc.community.is_some()).all(|(number, disc)| {
-            let corners: Vec<Point> = outline(&disc.members, &self.positions).iter().map(|&node| self.positions[node]).collect();
+            let corners: Vec<Point> =
+                outline(&disc.members, &self.positions).iter().map(|&node| self.positions[node]).collect();
             let is_inside = |&[x, y]: &Point| {
                 let mut sides = corners.iter().zip(corners.iter().cycle().skip(1));
                 sides.all(|(from, to)| (to[0] - from[0]) * (y - from[1]) > (to[1] - from[1]) * (x - from[0]))
@@ -123,7 +125,9 @@ fn extents(positions: &[Point]) -> Point {
 /// Moves the middle of the box around the positions to the origin.
 fn centre(positions: &mut [Point]) {
     for axis in [0, 1] {
-        let (low, high) = positions.iter().fold((f64::MAX, f64::MIN), |(low, high), at| (at[axis].min(low), at[axis].max(high)));
+        let (low, high) = positions
+            .iter()
+            .fold((f64::MAX, f64::MIN), |(low, high), at| (at[axis].min(low), at[axis].max(high)));
         positions.iter_mut().for_each(|at| at[axis] -= 0.5 * (low + high));
     }
 }

@@ -11,12 +11,12 @@ use linalg_core::Graph;
 use drawing::{Node, Region, Scene};
 use sheet::{Network, Sheet};
 
+use crate::canvas::Figure;
 use crate::colouring::Colouring;
 use crate::layout::{Disc, Layout, MOST_NODES_DRAWN};
 use crate::naming::Naming;
 use crate::palette::{MUTED, Symbol, community_symbols};
 use crate::summary::weight_name;
-use crate::canvas::Figure;
 use crate::text::{count, grouped, number};
 use analysis::document::{Document, Group};
 
@@ -24,7 +24,8 @@ use analysis::document::{Document, Group};
 const MOST_EDGES_DRAWN: usize = 2000;
 const HUBS: usize = 120;
 const MOST_PANELS: usize = 6;
-pub const PLACED_BY_COMMUNITY: &str = "Nodes are placed by community, so the gaps between communities are no evidence for them.";
+pub const PLACED_BY_COMMUNITY: &str =
+    "Nodes are placed by community, so the gaps between communities are no evidence for them.";
 
 pub fn figures(document: &Document, layout: &Layout) -> Vec<Figure> {
     let nodes = document.node_names().len();
@@ -36,7 +37,8 @@ pub fn figures(document: &Document, layout: &Layout) -> Vec<Figure> {
     let part = Part::of_hubs(document);
     if let Some(edges) = document.edges.as_ref().filter(|_| !part.shown.is_empty()) {
         let graph = part.of(edges.graph());
-        let labels = document.node_communities().map(|all| Vec::from_iter(part.shown.iter().map(|&node| all[node])));
+        let labels =
+            document.node_communities().map(|all| Vec::from_iter(part.shown.iter().map(|&node| all[node])));
         let layout = Layout::new(part.shown.len(), &graph, labels.as_deref());
         let sheet = part.sheet(&layout, vec![Network::new(String::new(), &graph, MOST_EDGES_DRAWN)]);
         let caption = format!(
@@ -60,7 +62,8 @@ struct Part<'a> {
 
 impl<'a> Part<'a> {
     fn of_hubs(document: &'a Document) -> Self {
-        let mut shown = Vec::from_iter((0..document.node_names().len()).filter(|&node| strength(document, node) > 0.0));
+        let mut shown =
+            Vec::from_iter((0..document.node_names().len()).filter(|&node| strength(document, node) > 0.0));
         shown.sort_by(|&a, &b| strength(document, b).total_cmp(&strength(document, a)));
         shown.truncate(HUBS);
         shown.sort_unstable();
@@ -81,7 +84,8 @@ impl<'a> Part<'a> {
 
     fn sheet(&self, layout: &Layout, networks: Vec<Network>) -> Sheet {
         let Self { document, shown } = self;
-        let (colouring, naming, names) = (Colouring::of(document), Naming::of(document), document.node_names());
+        let (colouring, naming, names) =
+            (Colouring::of(document), Naming::of(document), document.node_names());
         let node = |(&node, &position): (&usize, _)| Node {
             text: naming.short(&names[node]).to_owned(),
             title: naming.full(&names[node]),
@@ -95,13 +99,22 @@ impl<'a> Part<'a> {
         let wording = shown.iter().map(|&node| naming.wording(&names[node]).to_owned());
         let is_self_explaining = !document.nodes_are_variables() && document.display.node_groups.is_none();
         Sheet {
-            scene: Scene { nodes, regions: regions(document, layout), spacing: layout.spacing, has_sizes: false },
+            scene: Scene {
+                nodes,
+                regions: regions(document, layout),
+                spacing: layout.spacing,
+                has_sizes: false,
+            },
             networks,
             min_weight: document.display.min_weight.unwrap_or(0.0),
             marked: Vec::new(),
             quantity: weight_name(document).to_owned(),
             wording: if wording.clone().all(|text| text.is_empty()) { Vec::new() } else { wording.collect() },
-            sections: if is_self_explaining { vec![(String::new(), (0..shown.len()).collect())] } else { colouring.sections(shown) },
+            sections: if is_self_explaining {
+                vec![(String::new(), (0..shown.len()).collect())]
+            } else {
+                colouring.sections(shown)
+            },
             colours: (colouring.heading, if is_self_explaining { Vec::new() } else { colouring.key(shown) }),
         }
     }
@@ -138,7 +151,12 @@ fn whole(part: &Part<'_>, layout: &Layout) -> Figure {
     }
     let nodes = if document.nodes_are_variables() { "a variable" } else { "a cluster of variables" };
     let caption = format!("Each node is {nodes}. {}", about(document, &sheet, graph.edge_count()));
-    Figure::new("network", if document.groups.is_empty() { "Network" } else { "Common network" }, caption, sheet.paint())
+    Figure::new(
+        "network",
+        if document.groups.is_empty() { "Network" } else { "Common network" },
+        caption,
+        sheet.paint(),
+    )
 }
 
 fn groups(part: &Part<'_>, layout: &Layout) -> Option<Figure> {
@@ -147,7 +165,11 @@ fn groups(part: &Part<'_>, layout: &Layout) -> Option<Figure> {
     shown.get(1)?;
     let graphs: Vec<Graph> = shown.iter().map(|group| part.of(group.edges.graph())).collect();
     let network = |(group, graph): (&Group, _)| {
-        Network::new(format!("{} (n = {})", group.name, grouped(group.n)), graph, MOST_EDGES_DRAWN / shown.len())
+        Network::new(
+            format!("{} (n = {})", group.name, grouped(group.n)),
+            graph,
+            MOST_EDGES_DRAWN / shown.len(),
+        )
     };
     let mut sheet = part.sheet(layout, shown.iter().zip(&graphs).map(network).collect());
     let (seats, differing) = (part.seats(), document.tests.iter().flatten().filter(|test| test.rejected));
@@ -161,7 +183,9 @@ fn groups(part: &Part<'_>, layout: &Layout) -> Option<Figure> {
     caption += match (&document.tests, sheet.marked.len()) {
         (None, _) => " Two groups' pictures differ by chance too; covgraph differ tests them.",
         (_, 0) => " No pair shown was found to differ between the groups.",
-        _ => " A yellow band marks a pair that differs between the groups, at the chosen false discovery rate.",
+        _ => {
+            " A yellow band marks a pair that differs between the groups, at the chosen false discovery rate."
+        }
     };
     Some(Figure::new("groups", "The groups' networks", caption, sheet.paint()))
 }
@@ -196,7 +220,9 @@ fn about(document: &Document, sheet: &Sheet, all: usize) -> String {
 fn communities(document: &Document, layout: &Layout) -> Figure {
     let (discs, symbols, colouring) = (&layout.discs, community_symbols(document), Colouring::of(document));
     let node = |disc: &Disc| {
-        let text = disc.community.map_or_else(|| "others".to_owned(), |community| document.community_name(community));
+        let text = disc
+            .community
+            .map_or_else(|| "others".to_owned(), |community| document.community_name(community));
         Node {
             title: format!("{text}: {}", count(disc.members.len(), "variable")),
             text,
@@ -212,7 +238,8 @@ fn communities(document: &Document, layout: &Layout) -> Figure {
     let graph = Graph::new(discs.len(), pairs.filter(|tie| tie.2 != 0.0)).unwrap_or_default();
     let nodes: Vec<Node> = discs.iter().map(node).collect();
     let spacing = 2.0 * nodes.iter().map(|node| node.radius).sum::<f64>() / nodes.len() as f64;
-    let (has_groups, all) = (document.display.node_groups.is_some(), Vec::from_iter(0..document.node_names().len()));
+    let (has_groups, all) =
+        (document.display.node_groups.is_some(), Vec::from_iter(0..document.node_names().len()));
     let sheet = Sheet {
         scene: Scene { nodes, regions: Vec::new(), spacing, has_sizes: true },
         networks: vec![Network::new(String::new(), &graph, 4 * discs.len())],

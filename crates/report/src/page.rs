@@ -37,7 +37,12 @@ struct Page<'a> {
     data: String,
 }
 
-pub fn write_page(document: &Document, layout: &Layout, figures: &[Figure], out: &mut dyn Write) -> io::Result<()> {
+pub fn write_page(
+    document: &Document,
+    layout: &Layout,
+    figures: &[Figure],
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let pair = |first: &str, second: &str| [plain(first), plain(second)];
     let stopped_short = document.stopped_short().map(|warning| capitalised(warning) + ".");
     let messages =
@@ -55,7 +60,10 @@ pub fn write_page(document: &Document, layout: &Layout, figures: &[Figure], out:
         about_layout: if is_placed_by_community { crate::network::PLACED_BY_COMMUNITY } else { "" },
         facts: facts(document).iter().map(|line| pair(&line.label, &line.text.to_string())).collect(),
         figures,
-        methods: document.methods.as_ref().map(|methods| (plain(&methods.paragraph), all_plain(&methods.references))),
+        methods: document
+            .methods
+            .as_ref()
+            .map(|methods| (plain(&methods.paragraph), all_plain(&methods.references))),
         dropped: &dropped,
         settings,
         data: data::json(document, layout, &dropped)?,

@@ -117,7 +117,9 @@ pub fn group_symbols(grouping: &Grouping) -> Vec<Symbol> {
 
 /// Under the user's own groups a community has the mark of its commonest group, so that a colour has one meaning.
 pub fn community_symbols(document: &Document) -> Vec<Symbol> {
-    let Some(grouping) = &document.display.node_groups else { return community_colours(document).into_iter().map(Symbol::of_nodes).collect() };
+    let Some(grouping) = &document.display.node_groups else {
+        return community_colours(document).into_iter().map(Symbol::of_nodes).collect();
+    };
     let symbols = group_symbols(grouping);
     let symbol = |(community, members): (usize, Vec<usize>)| {
         let nodes = if document.nodes_are_variables() { members } else { vec![community] };

@@ -18,7 +18,11 @@ const ROW: f64 = 29.0;
 const HEADING_LINES: usize = 4;
 
 /// The `most` keys with the smallest p-values, in their order among the tests; and the number of all keys.
-fn leading<'a, K: Eq + Hash>(tests: &'a [TraitTest], key: fn(&'a TraitTest) -> K, most: usize) -> (Vec<K>, usize) {
+fn leading<'a, K: Eq + Hash>(
+    tests: &'a [TraitTest],
+    key: fn(&'a TraitTest) -> K,
+    most: usize,
+) -> (Vec<K>, usize) {
     let mut best = HashMap::<K, (usize, f64)>::new();
     for (place, test) in tests.iter().enumerate() {
         let (_, p) = best.entry(key(test)).or_insert((place, 1.0));
@@ -68,12 +72,16 @@ pub fn figure(document: &Document) -> Option<Figure> {
     }
     paint_scale(&mut canvas, [left + width + 16.0, top], scale, 1.0, "correlation");
 
-    let mut caption = "The correlation of each community's score with each trait, above its adjusted p-value. Framed \
+    let mut caption =
+        "The correlation of each community's score with each trait, above its adjusted p-value. Framed \
                        cells pass at the chosen false discovery rate."
-        .to_owned();
-    for (shown, all, noun) in [(communities.len(), all_communities, "community"), (traits.len(), all_traits, "trait")] {
+            .to_owned();
+    for (shown, all, noun) in
+        [(communities.len(), all_communities, "community"), (traits.len(), all_traits, "trait")]
+    {
         if shown < all {
-            caption += &format!(" Of {}, the {shown} with the smallest p-values are shown.", count(all, noun));
+            caption +=
+                &format!(" Of {}, the {shown} with the smallest p-values are shown.", count(all, noun));
         }
     }
     Some(Figure::new("traits", "Communities and traits", caption, canvas))
@@ -87,6 +95,12 @@ fn paint_cell(canvas: &mut Canvas, [x, y]: [f64; 2], width: f64, test: &TraitTes
     }
     let face = if test.correlation.abs() > 0.6 { Face::WHITE } else { Face::PLAIN };
     let (middle, correlation) = (x + 0.5 * width, format!("{:.2}", test.correlation).replace('-', "−"));
-    canvas.styled_text([middle, y + 9.5], Anchor::Middle, SIZE, Face { is_bold: test.rejected, ..face }, &correlation);
+    canvas.styled_text(
+        [middle, y + 9.5],
+        Anchor::Middle,
+        SIZE,
+        Face { is_bold: test.rejected, ..face },
+        &correlation,
+    );
     canvas.styled_text([middle, y + 21.0], Anchor::Middle, SIZE - 2.0, face, &p_value(test.adjusted_p));
 }

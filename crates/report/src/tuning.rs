@@ -1,10 +1,10 @@
 //! The tuning curves, with the choice marked.
 
 use crate::axis::Axis;
-use crate::chart::{Panel, Point, Scale, Series};
-use crate::palette::{INK, NEGATIVE, POSITIVE, Symbol};
 use crate::canvas::Figure;
 use crate::canvas::{Anchor, Canvas, Form, Paint, TEXT, WIDTH, widest};
+use crate::chart::{Panel, Point, Scale, Series};
+use crate::palette::{INK, NEGATIVE, POSITIVE, Symbol};
 use crate::text::{count, number, shortened};
 use analysis::document::{Curve, Document};
 

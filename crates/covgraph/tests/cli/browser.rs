@@ -52,7 +52,8 @@ impl Page {
     #[track_caller]
     fn column(&mut self, within: &str, heading: &str) -> Vec<String> {
         let table = format!("document.querySelector('{within} table, {within}:is(table)')");
-        let rows = self.evaluate(&format!("[...{table}.rows].map(row => [...row.cells].map(cell => cell.innerText))"));
+        let rows = self
+            .evaluate(&format!("[...{table}.rows].map(row => [...row.cells].map(cell => cell.innerText))"));
         let mut rows: Vec<Vec<String>> = serde_json::from_value(rows).unwrap();
         let headings = rows.remove(0);
         let place = headings.iter().position(|other| other == heading);

@@ -18,7 +18,10 @@ fn with_result(variables: usize) -> Scratch {
 fn weak_edges_leave_the_figure_and_the_graphml_but_not_the_tables() {
     let dir = with_result(12);
     report(&dir, &["--min-weight", "0.3", "--formats", "svg,graphml,csv"]).success();
-    assert_eq!([dir.read("out/graph.graphml").matches("<edge ").count(), dir.csv("out/edges.csv").len() - 1], [3, 26]);
+    assert_eq!(
+        [dir.read("out/graph.graphml").matches("<edge ").count(), dir.csv("out/edges.csv").len() - 1],
+        [3, 26]
+    );
     let figure = dir.read("out/network.svg");
     assert!(figure.contains("The strongest 3 of 26 edges") && !figure.contains("stroke-dasharray"));
     report(&dir, &["--min-weight=-1"]).refused(&["--min-weight", "at least 0"]);
@@ -49,18 +52,29 @@ fn another_result_lends_its_places_and_colours_by_name() {
     names.reverse();
     dir.write("second.json", result(&names, 3, 1).to_string());
     report(&dir, &["--formats", "csv,svg"]).success();
-    let run = dir.run(["report", "second.json", "--layout-from", "result.json", "--formats", "csv,svg", "--out", "second"]);
+    let run = dir.run([
+        "report",
+        "second.json",
+        "--layout-from",
+        "result.json",
+        "--formats",
+        "csv,svg",
+        "--out",
+        "second",
+    ]);
     assert!(run.success().stderr.contains("lacks gene00012"));
 
     let places = |folder: &str| {
         let rows = dir.csv(&format!("{folder}/nodes.csv"));
         let x = rows[0].iter().position(|heading| heading == "x").unwrap();
-        let mut places: Vec<_> = rows[1..].iter().map(|row| [0, x, x + 1].map(|at| row[at].clone())).collect();
+        let mut places: Vec<_> =
+            rows[1..].iter().map(|row| [0, x, x + 1].map(|at| row[at].clone())).collect();
         places.sort();
         places
     };
     let colours = |folder: &str| -> Vec<String> {
-        let nodes = elements(&dir.read(&format!("{folder}/network.svg"))).into_iter().map(|(_, values)| values);
+        let nodes =
+            elements(&dir.read(&format!("{folder}/network.svg"))).into_iter().map(|(_, values)| values);
         let nodes = nodes.filter(|values| values.last().is_some_and(|class| class == "node"));
         nodes.flat_map(|values| values.into_iter().find(|value| value.starts_with('#'))).collect()
     };
@@ -80,7 +94,8 @@ fn pdf_and_png_are_written_on_request_at_the_width_of_a_page() {
     report(&dir, &[]).success();
     assert!(!dir.path("out/network.pdf").exists());
     report(&dir, &["--formats", "pdf,png"]).success();
-    let [pdf, png] = ["pdf", "png"].map(|ending| std::fs::read(dir.path(&format!("out/network.{ending}"))).unwrap());
+    let [pdf, png] =
+        ["pdf", "png"].map(|ending| std::fs::read(dir.path(&format!("out/network.{ending}"))).unwrap());
     let pdf = String::from_utf8_lossy(&pdf);
     // 18 cm are 510.2 points, and 2126 dots at 300 an inch.
     assert!(pdf.starts_with("%PDF") && pdf.contains("/MediaBox [0 0 510.2") && pdf.contains("/FontFile2"));

@@ -43,10 +43,7 @@ fn the_page_opens_with_the_finding_and_the_warnings() {
     let page = dir.read("out/report.html");
     let headings: Vec<&str> =
         page.split("<h2>").skip(1).map(|rest| rest.split_once('<').unwrap().0).collect();
-    assert_eq!(
-        headings.join("; "),
-        "Warnings; Explore; Summary; Figures; Columns left out; Settings"
-    );
+    assert_eq!(headings.join("; "), "Warnings; Explore; Summary; Figures; Columns left out; Settings");
     assert!(page.contains("<li>The solver stopped short") && page.contains("covgraph 0.1.0"));
     assert!(page.contains("The 12 variables fall into 3 communities. The network has 26 edges."));
     assert!(!without_scripts(&page).contains("NaN"));
@@ -198,9 +195,7 @@ fn saved_results_of_schema_1_are_read_whole() {
         for (field, value) in saved.as_object().unwrap().iter().filter(|(field, _)| *field != "display") {
             assert!(read.get(field).is_some_and(|read| holds(read, value)), "{field} of {path}");
         }
-        assert!(
-            dir.read("out/report.html").contains(&saved["variables"][0].to_string())
-        );
+        assert!(dir.read("out/report.html").contains(&saved["variables"][0].to_string()));
         commands.push(saved["command"].as_str().unwrap().to_owned());
     }
     for command in ["fit", "cluster", "infer", "associations", "communities", "enrich", "compare", "simulate"]

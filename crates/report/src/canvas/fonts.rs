@@ -44,7 +44,9 @@ impl Glyphs {
     pub fn of(texts: &[Text]) -> io::Result<Self> {
         let [regular, bold] = BUILT_IN.map(|(_, file)| Face::parse(file, 0).map_err(io::Error::other));
         let (faces, mut all, mut system) = ([regular?, bold?], HashMap::new(), None);
-        for key in texts.iter().flat_map(|text| text.text.chars().map(|character| (character, text.face.is_bold))) {
+        for key in
+            texts.iter().flat_map(|text| text.text.chars().map(|character| (character, text.face.is_bold)))
+        {
             all.entry(key).or_insert_with(|| {
                 let face = &faces[usize::from(key.1)];
                 let own = |id: GlyphId| Glyph { built_in: Some(id.0), ..Glyph::of(face, id) };

@@ -29,7 +29,12 @@ pub fn wrapped(text: &str, size: f64, width: f64, most: usize) -> Vec<String> {
             used += text_width(character.encode_utf8(&mut [0; 4]), size);
             at > 0 && used > width
         });
-        let end = overflow.map_or(rest.len(), |(at, _)| rest[..at + usize::from(rest[at..].starts_with(' '))].rfind(' ').filter(|_| !is_last).unwrap_or(at));
+        let end = overflow.map_or(rest.len(), |(at, _)| {
+            rest[..at + usize::from(rest[at..].starts_with(' '))]
+                .rfind(' ')
+                .filter(|_| !is_last)
+                .unwrap_or(at)
+        });
         lines.push(rest[..end].to_owned() + if is_last { "…" } else { "" });
         rest = rest[end..].trim_start();
     }

@@ -13,11 +13,13 @@ use super::fonts::{BUILT_IN, Glyphs};
 use super::{Canvas, Figure, INCHES, Text, WIDTH, channels};
 
 /// Glyphs are named by their numbers in the font.
-const IDENTITY: SystemInfo<'_> = SystemInfo { registry: Str(b"Adobe"), ordering: Str(b"Identity"), supplement: 0 };
+const IDENTITY: SystemInfo<'_> =
+    SystemInfo { registry: Str(b"Adobe"), ordering: Str(b"Identity"), supplement: 0 };
 
 pub fn write(figure: &Figure, out: &mut dyn Write) -> io::Result<()> {
     let (canvas, scale) = (&figure.canvas, (72.0 * INCHES / WIDTH) as f32);
-    let (mut content, glyphs, height) = (Content::new(), Glyphs::of(&canvas.texts)?, scale * canvas.height as f32);
+    let (mut content, glyphs, height) =
+        (Content::new(), Glyphs::of(&canvas.texts)?, scale * canvas.height as f32);
     content.transform([scale, 0.0, 0.0, -scale, 0.0, height]);
     let opacities = paint_shapes(&mut content, canvas);
     canvas.texts.iter().for_each(|text| paint_text(&mut content, text, &glyphs));
@@ -25,7 +27,9 @@ pub fn write(figure: &Figure, out: &mut dyn Write) -> io::Result<()> {
     let (mut pdf, mut next) = (Pdf::new(), Ref::new(1));
     let [catalog, pages, page, stream, about] = [(); 5].map(|()| next.bump());
     let weights = BTreeSet::from_iter(glyphs.all.keys().map(|&(_, is_bold)| is_bold));
-    let fonts = weights.into_iter().map(|is_bold| Ok((font_name(is_bold), embed(&mut pdf, &mut next, &glyphs, is_bold)?)));
+    let fonts = weights
+        .into_iter()
+        .map(|is_bold| Ok((font_name(is_bold), embed(&mut pdf, &mut next, &glyphs, is_bold)?)));
     let fonts: Vec<_> = fonts.collect::<io::Result<_>>()?;
     pdf.catalog(catalog).pages(pages);
     pdf.pages(pages).kids([page]).count(1);
@@ -38,7 +42,8 @@ pub fn write(figure: &Figure, out: &mut dyn Write) -> io::Result<()> {
     let mut states = resources.ext_g_states();
     for percent in opacities {
         let (name, opacity) = (format!("o{percent}"), f32::from(percent) / 100.0);
-        let mut state = states.insert(Name(name.as_bytes())).start::<pdf_writer::writers::ExtGraphicsState<'_>>();
+        let mut state =
+            states.insert(Name(name.as_bytes())).start::<pdf_writer::writers::ExtGraphicsState<'_>>();
         state.stroking_alpha(opacity).non_stroking_alpha(opacity);
     }
     states.finish();
@@ -92,7 +97,8 @@ fn trace(content: &mut Content, path: &Path) {
             PathSegment::LineTo(to) => (to, content.line_to(to.x, to.y)),
             PathSegment::CubicTo(a, b, to) => (to, content.cubic_to(a.x, a.y, b.x, b.y, to.x, to.y)),
             PathSegment::QuadTo(by, to) => {
-                let [[ax, ay], [bx, by]] = [last, to].map(|end| [(end.x + 2.0 * by.x) / 3.0, (end.y + 2.0 * by.y) / 3.0]);
+                let [[ax, ay], [bx, by]] =
+                    [last, to].map(|end| [(end.x + 2.0 * by.x) / 3.0, (end.y + 2.0 * by.y) / 3.0]);
                 (to, content.cubic_to(ax, ay, bx, by, to.x, to.y))
             }
             PathSegment::Close => (last, content.close_path()),
@@ -107,7 +113,8 @@ fn paint_text(content: &mut Content, text: &Text, glyphs: &Glyphs) {
     for run in set.chunk_by(|a, b| a.0.built_in.is_some() && b.0.built_in.is_some()) {
         let (first, place @ Transform { sx, ky, kx, sy, tx, ty }) = run[0];
         if first.built_in.is_some() {
-            let codes: Vec<u8> = run.iter().filter_map(|(glyph, _)| glyph.built_in).flat_map(u16::to_be_bytes).collect();
+            let codes: Vec<u8> =
+                run.iter().filter_map(|(glyph, _)| glyph.built_in).flat_map(u16::to_be_bytes).collect();
             content.begin_text().set_font(font_name(text.face.is_bold), 1.0);
             content.set_text_matrix([sx, ky, kx, sy, tx, ty]).show(Str(&codes)).end_text();
         } else if let Some(outline) = first.outline.clone().and_then(|outline| outline.transform(place)) {
@@ -122,9 +129,14 @@ fn embed(pdf: &mut Pdf, next: &mut Ref, glyphs: &Glyphs, is_bold: bool) -> io::R
     let [font, descendant, descriptor, characters, file] = [(); 5].map(|()| next.bump());
     let (name, face) = (font_name(is_bold), &glyphs.faces[usize::from(is_bold)]);
     let used = glyphs.all.iter().filter(|(key, glyph)| key.1 == is_bold && glyph.built_in != Some(0));
-    let used: BTreeMap<u16, _> = used.filter_map(|(key, glyph)| Some((glyph.built_in?, (key.0, glyph.advance)))).collect();
+    let used: BTreeMap<u16, _> =
+        used.filter_map(|(key, glyph)| Some((glyph.built_in?, (key.0, glyph.advance)))).collect();
 
-    pdf.type0_font(font).base_font(name).encoding_predefined(Name(b"Identity-H")).descendant_font(descendant).to_unicode(characters);
+    pdf.type0_font(font)
+        .base_font(name)
+        .encoding_predefined(Name(b"Identity-H"))
+        .descendant_font(descendant)
+        .to_unicode(characters);
     let mut numbered = pdf.cid_font(descendant);
     numbered.subtype(CidFontType::Type2).base_font(name).system_info(IDENTITY).font_descriptor(descriptor);
     numbered.cid_to_gid_map_predefined(Name(b"Identity"));
@@ -137,7 +149,8 @@ fn embed(pdf: &mut Pdf, next: &mut Ref, glyphs: &Glyphs, is_bold: bool) -> io::R
     numbered.finish();
     pdf.cmap(characters, &map.finish());
 
-    let (scaled, all) = (|units: i16| 1000.0 * f32::from(units) / f32::from(face.units_per_em()), face.global_bounding_box());
+    let (scaled, all) =
+        (|units: i16| 1000.0 * f32::from(units) / f32::from(face.units_per_em()), face.global_bounding_box());
     pdf.font_descriptor(descriptor)
         .name(name)
         .flags(FontFlags::SYMBOLIC)
@@ -149,6 +162,8 @@ fn embed(pdf: &mut Pdf, next: &mut Ref, glyphs: &Glyphs, is_bold: bool) -> io::R
         .stem_v(80.0)
         .font_file2(file);
     let bytes = BUILT_IN[usize::from(is_bold)].1;
-    pdf.stream(file, &deflated(bytes)?).filter(Filter::FlateDecode).pair(Name(b"Length1"), bytes.len() as i32);
+    pdf.stream(file, &deflated(bytes)?)
+        .filter(Filter::FlateDecode)
+        .pair(Name(b"Length1"), bytes.len() as i32);
     Ok(font)
 }

@@ -25,21 +25,38 @@ pub fn write(figure: &Figure, out: &mut dyn Write) -> io::Result<()> {
             picture.fill_path(&path, &ink(colour), FillRule::Winding, enlarged, None);
         }
         if let Some((colour, width)) = &paint.stroke {
-            let dash = paint.dashes.and_then(|dashes| StrokeDash::new(dashes.map(|length| length as f32).to_vec(), 0.0));
-            picture.stroke_path(&path, &ink(colour), &Stroke { width: *width as f32, dash, ..Stroke::default() }, enlarged, None);
+            let dash = paint
+                .dashes
+                .and_then(|dashes| StrokeDash::new(dashes.map(|length| length as f32).to_vec(), 0.0));
+            picture.stroke_path(
+                &path,
+                &ink(colour),
+                &Stroke { width: *width as f32, dash, ..Stroke::default() },
+                enlarged,
+                None,
+            );
         }
     }
     let glyphs = Glyphs::of(&canvas.texts)?;
     for text in &canvas.texts {
-        for (outline, place) in glyphs.set(text).filter_map(|(glyph, place)| Some((glyph.outline.as_ref()?, place))) {
-            picture.fill_path(outline, &ink(text.face.colour, 1.0, true), FillRule::Winding, enlarged.pre_concat(place), None);
+        for (outline, place) in
+            glyphs.set(text).filter_map(|(glyph, place)| Some((glyph.outline.as_ref()?, place)))
+        {
+            picture.fill_path(
+                outline,
+                &ink(text.face.colour, 1.0, true),
+                FillRule::Winding,
+                enlarged.pre_concat(place),
+                None,
+            );
         }
     }
     encode(&picture, out)
 }
 
 fn ink(colour: &str, opacity: f64, anti_alias: bool) -> tiny_skia::Paint<'static> {
-    let ([red, green, blue], mut ink) = (channels(colour), tiny_skia::Paint { anti_alias, ..Default::default() });
+    let ([red, green, blue], mut ink) =
+        (channels(colour), tiny_skia::Paint { anti_alias, ..Default::default() });
     ink.set_color(Color::from_rgba(red, green, blue, opacity as f32).unwrap_or(Color::BLACK));
     ink
 }
@@ -49,12 +66,18 @@ fn encode(picture: &Pixmap, out: &mut dyn Write) -> io::Result<()> {
     let mut rows = ZlibEncoder::new(Vec::new(), Compression::default());
     let mut line = vec![0; 1 + 3 * picture.width() as usize];
     for row in picture.data().chunks(4 * picture.width() as usize) {
-        line[1..].chunks_exact_mut(3).zip(row.chunks_exact(4)).for_each(|(to, from)| to.copy_from_slice(&from[..3]));
+        line[1..]
+            .chunks_exact_mut(3)
+            .zip(row.chunks_exact(4))
+            .for_each(|(to, from)| to.copy_from_slice(&from[..3]));
         rows.write_all(&line)?;
     }
     let per_metre = ((DOTS_PER_INCH / 0.0254).round() as u32).to_be_bytes();
     let chunks = [
-        (b"IHDR", [&picture.width().to_be_bytes()[..], &picture.height().to_be_bytes(), &[8, 2, 0, 0, 0]].concat()),
+        (
+            b"IHDR",
+            [&picture.width().to_be_bytes()[..], &picture.height().to_be_bytes(), &[8, 2, 0, 0, 0]].concat(),
+        ),
         (b"pHYs", [&per_metre[..], &per_metre, &[1]].concat()),
         (b"IDAT", rows.finish()?),
         (b"IEND", Vec::new()),
@@ -63,6 +86,8 @@ fn encode(picture: &Pixmap, out: &mut dyn Write) -> io::Result<()> {
     chunks.iter().try_for_each(|(kind, content)| {
         let (body, mut check) = ([&kind[..], content].concat(), Crc::new());
         check.update(&body);
-        out.write_all(&[&(content.len() as u32).to_be_bytes()[..], &body, &check.sum().to_be_bytes()].concat())
+        out.write_all(
+            &[&(content.len() as u32).to_be_bytes()[..], &body, &check.sum().to_be_bytes()].concat(),
+        )
     })
 }

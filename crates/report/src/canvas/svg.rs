@@ -37,12 +37,14 @@ fn shape(form: &Form, paint: &Paint) -> String {
         Form::Line(points) => ("path", format!(r#"d="M{}""#, joined(points, "L"))),
         Form::Polygon(points) => ("polygon", format!(r#"points="{}""#, joined(points, ","))),
         Form::Circle([x, y], radius) => ("circle", format!(r#"cx="{x:.1}" cy="{y:.1}" r="{radius:.1}""#)),
-        Form::Box { corner: [x, y], size: [width, height], rounding } => {
-            ("rect", format!(r#"x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" rx="{rounding:.1}""#))
-        }
+        Form::Box { corner: [x, y], size: [width, height], rounding } => (
+            "rect",
+            format!(r#"x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" rx="{rounding:.1}""#),
+        ),
         // As lines one cell wide, which take a tenth of the bytes of rectangles.
         Form::Cells { corner: [x, y], cell, runs } => {
-            let runs: String = runs.iter().map(|[column, row, length]| format!("M{column} {row}h{length}")).collect();
+            let runs: String =
+                runs.iter().map(|[column, row, length]| format!("M{column} {row}h{length}")).collect();
             return format!(
                 "<path transform=\"translate({x:.1} {:.2}) scale({cell:.5})\" shape-rendering=\"crispEdges\" \
                  stroke=\"{}\" d=\"{runs}\"/>\n",
@@ -83,5 +85,7 @@ fn text(Text { at: [x, y], anchor, size, face, reads_upwards, text }: &Text) -> 
         reads_upwards.then(|| format!(r#" transform="rotate(-90 {x:.1} {y:.1})""#)),
     ];
     let (optional, text): (String, _) = (optional.into_iter().flatten().collect(), xml(text));
-    format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\" font-size=\"{size:.1}\"{optional}>{text}</text>\n")
+    format!(
+        "<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\" font-size=\"{size:.1}\"{optional}>{text}</text>\n"
+    )
 }

@@ -7,8 +7,8 @@ use analysis::document::{BorrowedLayout, Document, Grouping};
 use linalg_core::Graph;
 
 use super::{Layout, MOST_NODES_DRAWN, centroid, distance};
-use crate::palette::community_colours;
 use crate::canvas::Point;
+use crate::palette::community_colours;
 
 /// Has the figures of `document` draw each node where those of `other` do. Nodes are matched by name.
 ///
@@ -19,7 +19,9 @@ pub fn lay_out_like(document: &mut Document, other: &Document) -> Result<(), ana
     let positions = twins.iter().map(|twin| twin.map(|twin| layout.positions[twin])).collect();
     let colours = matched_colours(document, other);
     document.borrow_layout(BorrowedLayout { positions, spacing: layout.spacing, colours })?;
-    if let (None, Some(Grouping { names, groups })) = (&document.display.node_groups, &other.display.node_groups) {
+    if let (None, Some(Grouping { names, groups })) =
+        (&document.display.node_groups, &other.display.node_groups)
+    {
         let groups = twins.iter().map(|&twin| groups[twin?]).collect();
         document.display.node_groups = Some(Grouping { names: names.clone(), groups });
     }
@@ -48,7 +50,11 @@ fn matched_colours(document: &Document, other: &Document) -> Vec<Option<usize>> 
         colours[community] = colours[community].or_else(|| theirs[match_].take());
     }
     let mut unused = (0..).filter(|colour| !used.contains(colour));
-    colours.into_iter().zip(own).map(|(matched, own)| matched.or_else(|| own.and_then(|_| unused.next()))).collect()
+    colours
+        .into_iter()
+        .zip(own)
+        .map(|(matched, own)| matched.or_else(|| own.and_then(|_| unused.next())))
+        .collect()
 }
 
 /// The borrowed places, and for each other node the free place nearest to its neighbours.
@@ -70,10 +76,15 @@ pub fn positions(borrowed: &BorrowedLayout, graph: &Graph) -> Vec<Point> {
             return free.pop();
         }
         let wanted = centroid(neighbours.iter().copied());
-        let nearest = (0..free.len()).min_by(|&a, &b| distance(free[a], wanted).total_cmp(&distance(free[b], wanted)));
+        let nearest =
+            (0..free.len()).min_by(|&a, &b| distance(free[a], wanted).total_cmp(&distance(free[b], wanted)));
         Some(free.remove(nearest?))
     };
-    known.iter().zip(&neighbours).map(|(at, near)| at.or_else(|| take_near(near)).unwrap_or_default()).collect()
+    known
+        .iter()
+        .zip(&neighbours)
+        .map(|(at, near)| at.or_else(|| take_near(near)).unwrap_or_default())
+        .collect()
 }
 
 /// At least `wanted` points of a grid that keep their distance from every node, the most central last.
@@ -83,7 +94,8 @@ fn free_places(borrowed: &BorrowedLayout, wanted: usize) -> Vec<Point> {
     let mut taken = HashSet::new();
     for &[x, y] in borrowed.positions.iter().flatten() {
         let corners = [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]];
-        taken.extend(corners.map(|[dx, dy]| [(x / step + dx).floor() as i64, (y / step + dy).floor() as i64]));
+        taken
+            .extend(corners.map(|[dx, dy]| [(x / step + dx).floor() as i64, (y / step + dy).floor() as i64]));
     }
     let (mut free, mut ring) = (Vec::new(), 0_i64);
     while free.len() < wanted || ring as f64 * step <= 1.0 {

@@ -5,8 +5,8 @@ use linalg_core::{Edge, Graph};
 use super::discs::Disc;
 use super::squeeze::{Fence, by_disc, fences};
 use super::{distance, extents};
-use crate::summary::leading_edges;
 use crate::canvas::Point;
+use crate::summary::leading_edges;
 
 /// In larger graphs the eye does not follow single edges.
 pub const MOST_NODES: usize = 60;
@@ -28,7 +28,8 @@ struct Picture<'a> {
 pub fn untangle(positions: &mut [Point], graph: &Graph, discs: &[Disc]) {
     let leading = leading_edges(graph.edges(), 3 * positions.len());
     let mut edges: Vec<Edge> = leading.into_iter().map(|(_, edge)| edge).collect();
-    let Some(strong) = edges.get(edges.len() / 8).map(|edge| edge.weight.abs()).filter(|w| w.is_normal()) else {
+    let Some(strong) = edges.get(edges.len() / 8).map(|edge| edge.weight.abs()).filter(|w| w.is_normal())
+    else {
         return;
     };
     edges.iter_mut().for_each(|edge| edge.weight = (edge.weight.abs() / strong).min(1.0));
@@ -90,7 +91,8 @@ impl Picture<'_> {
                 false => (1.0 - from_segment(self.positions[node], ends) / CLEARANCE).max(0.0),
             };
             let own = if nodes.contains(&edge.a) || nodes.contains(&edge.b) {
-                LENGTH * distance(ends[0], ends[1]) + HIDING * (0..self.positions.len()).map(hidden).sum::<f64>()
+                LENGTH * distance(ends[0], ends[1])
+                    + HIDING * (0..self.positions.len()).map(hidden).sum::<f64>()
             } else {
                 HIDING * nodes.iter().map(|&node| hidden(node)).sum::<f64>()
             };

@@ -6,9 +6,9 @@ use linalg_core::Edge;
 
 use super::labels::{self, Label};
 use super::pen::Pen;
+use crate::canvas::{Canvas, Form, Paint, Point};
 use crate::layout::outline;
 use crate::palette::{HIGHLIGHT, Symbol};
-use crate::canvas::{Canvas, Form, Paint, Point};
 
 const MARGIN: f64 = 12.0;
 /// A few nodes are not spread over a whole page.
@@ -86,17 +86,29 @@ impl Scene {
 
 impl Panel {
     /// `edges` come strongest first. The `marked` pairs get a band behind them, whether or not they have an edge.
-    pub fn paint(&self, canvas: &mut Canvas, [x, y]: Point, edges: &[Edge], pen: &Pen, marked: &[[usize; 2]]) {
+    pub fn paint(
+        &self,
+        canvas: &mut Canvas,
+        [x, y]: Point,
+        edges: &[Edge],
+        pen: &Pen,
+        marked: &[[usize; 2]],
+    ) {
         let Scene { nodes, regions, spacing, .. } = &self.scene;
-        let positions: Vec<Point> = nodes.iter().map(|node| [x + node.position[0], y + node.position[1]]).collect();
+        let positions: Vec<Point> =
+            nodes.iter().map(|node| [x + node.position[0], y + node.position[1]]).collect();
         for Region { members, colour, .. } in regions {
             let around = |node: usize| {
                 let ([x, y], angles) = (positions[node], (0..48).map(|step| TAU * f64::from(step) / 48.0));
-                angles.map(move |angle| [x + REACH * spacing * angle.cos(), y + REACH * spacing * angle.sin()])
+                angles
+                    .map(move |angle| [x + REACH * spacing * angle.cos(), y + REACH * spacing * angle.sin()])
             };
             let rim: Vec<Point> = outline(members, &positions).into_iter().flat_map(around).collect();
             let corners = outline(&Vec::from_iter(0..rim.len()), &rim).into_iter().map(|corner| rim[corner]);
-            canvas.draw(Form::Polygon(corners.collect()), Paint { class: "region", ..Paint::fill(colour).faded(0.2) });
+            canvas.draw(
+                Form::Polygon(corners.collect()),
+                Paint { class: "region", ..Paint::fill(colour).faded(0.2) },
+            );
         }
         for &[a, b] in marked {
             let weight = edges.iter().find(|edge| [edge.a, edge.b] == [a, b]).map_or(0.0, |edge| edge.weight);
@@ -106,7 +118,11 @@ impl Panel {
             pen.draw(canvas, [positions[edge.a], positions[edge.b]], edge.weight);
         }
         for (node, at) in nodes.iter().zip(positions) {
-            let paint = Paint { class: "node", title: node.title.clone(), ..Paint::of_symbol(node.symbol, node.radius) };
+            let paint = Paint {
+                class: "node",
+                title: node.title.clone(),
+                ..Paint::of_symbol(node.symbol, node.radius)
+            };
             canvas.draw(Form::of_symbol(node.symbol, at, node.radius, node.stretch), paint);
         }
         self.labels.iter().for_each(|label| label.paint(canvas, [x, y]));

@@ -3,9 +3,9 @@
 use std::f64::consts::TAU;
 
 use super::drawing::{Node, Scene};
+use crate::canvas::{Anchor, Canvas, Face, Form, Paint, Point, TEXT, text_width};
 use crate::layout::{distance, outline};
 use crate::palette::{MUTED, PAPER};
-use crate::canvas::{Anchor, Canvas, Face, Form, Paint, Point, TEXT, text_width};
 use crate::text::shortened;
 
 /// Four points on a journal's page. Only the longest names are set this small.
@@ -44,14 +44,18 @@ impl Label {
     }
 
     pub fn paint(&self, canvas: &mut Canvas, corner: Point) {
-        let (Area(_, [across, up]), [x, y]) = (self.area(), [0, 1].map(|axis| corner[axis] + self.centre[axis]));
+        let (Area(_, [across, up]), [x, y]) =
+            (self.area(), [0, 1].map(|axis| corner[axis] + self.centre[axis]));
         let (backing, face) = match self.style {
             Style::Inside { is_dark } => (None, if is_dark { Face::WHITE } else { Face::PLAIN }),
             Style::Beside => (Some(Paint::fill(PAPER).faded(0.7)), Face::PLAIN),
             Style::Tag => (Some(Paint::fill(MUTED)), Face { is_bold: true, ..Face::WHITE }),
         };
         if let Some(paint) = backing {
-            canvas.draw(Form::Box { corner: [x - across, y - up], size: [2.0 * across, 2.0 * up], rounding: 2.0 }, paint);
+            canvas.draw(
+                Form::Box { corner: [x - across, y - up], size: [2.0 * across, 2.0 * up], rounding: 2.0 },
+                paint,
+            );
         }
         canvas.styled_text([x, y], Anchor::Middle, self.size, face, &self.text);
     }
@@ -79,7 +83,8 @@ impl Area {
 /// Names go into round nodes if all fit, else into oblong ones, else beside as many as have room.
 pub fn of_nodes(scene: &mut Scene, panel: Point) -> Vec<Label> {
     if scene.has_sizes {
-        let (roomy, small): (Vec<&Node>, _) = scene.nodes.iter().partition(|node| size_inside(node) >= SMALLEST_TEXT);
+        let (roomy, small): (Vec<&Node>, _) =
+            scene.nodes.iter().partition(|node| size_inside(node) >= SMALLEST_TEXT);
         let inside = roomy.into_iter().map(|node| Label::inside(node, size_inside(node)));
         return inside.chain(beside(small, &scene.nodes, panel)).collect();
     }
@@ -122,7 +127,8 @@ fn beside(mut nodes: Vec<&Node>, all: &[Node], panel: Point) -> Vec<Label> {
     nodes.sort_by(|a, b| b.importance.total_cmp(&a.importance));
     let place = |node: &Node| {
         let text = shortened(&node.text, longest).into_owned();
-        let label = Label { is_whole: text == node.text, text, centre: node.position, size, style: Style::Beside };
+        let label =
+            Label { is_whole: text == node.text, text, centre: node.position, size, style: Style::Beside };
         let Area([x, y], half) = label.area();
         let [across, up] = half.map(|half| half + node.radius + 1.0);
         let places = [[x, y - up], [x, y + up], [x + across, y], [x - across, y]];
@@ -137,7 +143,8 @@ fn beside(mut nodes: Vec<&Node>, all: &[Node], panel: Point) -> Vec<Label> {
 /// A tag on the rim of each community, where it is free and furthest from the other communities.
 pub fn add_regions(scene: &Scene, panel: Point, labels: &mut Vec<Label>) {
     let positions: Vec<Point> = scene.nodes.iter().map(|node| node.position).collect();
-    let mut taken: Vec<Area> = scene.nodes.iter().map(Area::of).chain(labels.iter().map(Label::area)).collect();
+    let mut taken: Vec<Area> =
+        scene.nodes.iter().map(Area::of).chain(labels.iter().map(Label::area)).collect();
     for region in &scene.regions {
         let (text, size) = (shortened(&region.name, 16).into_owned(), (0.3 * scene.spacing).clamp(8.0, TEXT));
         let tag = Label { text, centre: [0.0; 2], size, style: Style::Tag, is_whole: false };

@@ -1,8 +1,8 @@
 //! What explains a network: the list of its variables' wording, and the key to its colours and edges.
 
 use super::pen::Pen;
-use crate::palette::{HIGHLIGHT, Symbol};
 use crate::canvas::{Anchor, Canvas, Face, Point, TEXT, WIDTH, text_width, widest, wrapped};
+use crate::palette::{HIGHLIGHT, Symbol};
 use crate::text::{capitalised, number};
 
 const SIZE: f64 = TEXT - 0.5;
@@ -46,7 +46,8 @@ impl List {
         let entries = || sections.iter().flat_map(|(_, entries)| entries);
         let indent = 22.0 + widest(entries().map(|entry| &entry.key), SIZE);
         let headings = 1.1 * widest(sections.iter().map(|(heading, _)| heading), TEXT);
-        let width = (indent + widest(entries().map(|entry| &entry.text), SIZE)).max(headings).min(WIDEST_COLUMN);
+        let width =
+            (indent + widest(entries().map(|entry| &entry.text), SIZE)).max(headings).min(WIDEST_COLUMN);
         let mut blocks = Vec::new();
         for (heading, entries) in sections {
             let heading = wrapped(&heading, TEXT, width / 1.1 + 1.0, 1).concat();
@@ -78,7 +79,13 @@ impl List {
                 }
                 Block::Entry(entry, lines) => {
                     canvas.symbol([x + 5.0, y + 0.5 * LINE], 4.5, entry.symbol);
-                    canvas.styled_text([x + 15.0, y + 0.5 * LINE], Anchor::Start, SIZE, Face::PLAIN, &entry.key);
+                    canvas.styled_text(
+                        [x + 15.0, y + 0.5 * LINE],
+                        Anchor::Start,
+                        SIZE,
+                        Face::PLAIN,
+                        &entry.key,
+                    );
                     for (row, line) in lines.iter().enumerate() {
                         let at = [x + self.indent, y + (row as f64 + 0.5) * LINE];
                         canvas.styled_text(at, Anchor::Start, SIZE, Face::PLAIN, line);
@@ -131,7 +138,8 @@ impl<'a> Key<'a> {
     pub fn of_edges(canvas: &'a mut Canvas, quantity: &str, pen: &Pen, signs: &[f64], has_marks: bool) {
         let mut key = Self::new(canvas, &capitalised(quantity));
         let rounded = |weight: f64| format!("{weight:.1e}").parse().unwrap_or(weight);
-        let mut weights: Vec<f64> = signs.iter().flat_map(|sign| pen.samples().map(|size| rounded(sign * size))).collect();
+        let mut weights: Vec<f64> =
+            signs.iter().flat_map(|sign| pen.samples().map(|size| rounded(sign * size))).collect();
         weights.sort_by(f64::total_cmp);
         weights.dedup();
         for weight in weights {

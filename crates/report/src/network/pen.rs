@@ -2,8 +2,8 @@
 
 use linalg_core::Edge;
 
-use crate::palette::signed;
 use crate::canvas::{Canvas, Form, Paint, Point};
+use crate::palette::signed;
 
 pub struct Pen {
     lightest: f64,
@@ -36,7 +36,11 @@ impl Pen {
 
     /// How far a weight is from the lightest to `top`. Equal weights are all in the lower middle.
     fn share(&self, weight: f64, top: f64) -> f64 {
-        if top > self.lightest { ((weight.abs() - self.lightest) / (top - self.lightest)).clamp(0.0, 1.0) } else { 0.3 }
+        if top > self.lightest {
+            ((weight.abs() - self.lightest) / (top - self.lightest)).clamp(0.0, 1.0)
+        } else {
+            0.3
+        }
     }
 
     pub fn width(&self, weight: f64) -> f64 {

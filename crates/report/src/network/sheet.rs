@@ -5,9 +5,9 @@ use linalg_core::{Edge, Graph};
 use super::drawing::Scene;
 use super::legend::{Entry, Key, List};
 use super::pen::Pen;
+use crate::canvas::{Anchor, Canvas, Face, TEXT, WIDTH, wrapped};
 use crate::palette::Symbol;
 use crate::summary::leading_edges;
-use crate::canvas::{Anchor, Canvas, Face, TEXT, WIDTH, wrapped};
 
 /// A longer list would not fit on a page with its network.
 pub const MOST_LISTED: usize = 130;
@@ -70,7 +70,8 @@ impl Sheet {
             symbol: self.scene.nodes[node].symbol,
             text: self.wording[node].clone(),
         };
-        let sections = self.sections.iter().map(|(name, nodes)| (name.clone(), nodes.iter().map(entry).collect()));
+        let sections =
+            self.sections.iter().map(|(name, nodes)| (name.clone(), nodes.iter().map(entry).collect()));
         (1..=MOST_LISTED).contains(&self.wording.len()).then(|| List::new(sections.collect()))
     }
 
@@ -79,7 +80,8 @@ impl Sheet {
         let beside = list.as_ref().filter(|list| panels == 1 && list.height() <= HIGHEST_SIDE_LIST);
         let columns = if matches!(panels, 1 | 2 | 4) { panels.min(2) } else { 3 };
         let width = (WIDTH - beside.map_or(0.0, |list| list.width)) / columns as f64;
-        let panel = self.scene.fitted([width, if list.is_some() { HIGHEST_SIDE_LIST } else { HIGHEST_PANEL }]);
+        let panel =
+            self.scene.fitted([width, if list.is_some() { HIGHEST_SIDE_LIST } else { HIGHEST_PANEL }]);
 
         let mut all: Vec<Edge> = self.networks.iter().flat_map(|network| network.edges.clone()).collect();
         all.sort_by(|a, b| b.weight.abs().total_cmp(&a.weight.abs()));
@@ -90,7 +92,13 @@ impl Sheet {
         for (place, network) in self.networks.iter().enumerate() {
             let [x, y] = [width * (place % columns) as f64, row * (place / columns) as f64];
             for line in wrapped(&network.title, TEXT + 1.0, 0.88 * width, 1) {
-                canvas.styled_text([x + 0.5 * width, y + 16.0], Anchor::Middle, TEXT + 1.0, Face::BOLD, &line);
+                canvas.styled_text(
+                    [x + 0.5 * width, y + 16.0],
+                    Anchor::Middle,
+                    TEXT + 1.0,
+                    Face::BOLD,
+                    &line,
+                );
             }
             let corner = [x, y + 0.5 * (row + title - panel.size[1])];
             panel.paint(&mut canvas, corner, network.visible(self.min_weight), &pen, &self.marked);
@@ -100,11 +108,14 @@ impl Sheet {
             list.paint(&mut canvas, [width + 4.0, 0.5 * (row - list.height()) - 4.0], 1);
         } else if let Some(list) = &list {
             let top = canvas.height;
-            canvas.height += list.paint(&mut canvas, [16.0, top], ((WIDTH - 16.0) / list.width) as usize) + 8.0;
+            canvas.height +=
+                list.paint(&mut canvas, [16.0, top], ((WIDTH - 16.0) / list.width) as usize) + 8.0;
         } else if self.colours.1.len() > 1 {
             Key::of_colours(&mut canvas, self.colours.0, &self.colours.1);
         }
-        let is_drawn = |sign: &f64| all.iter().any(|edge| sign * edge.weight > 0.0 && sign * edge.weight >= self.min_weight);
+        let is_drawn = |sign: &f64| {
+            all.iter().any(|edge| sign * edge.weight > 0.0 && sign * edge.weight >= self.min_weight)
+        };
         let signs: Vec<f64> = [-1.0, 1.0].into_iter().filter(is_drawn).collect();
         if !signs.is_empty() {
             Key::of_edges(&mut canvas, &self.quantity, &pen, &signs, !self.marked.is_empty());

@@ -50,8 +50,15 @@ pub fn json(document: &Document, layout: &Layout, dropped: &[[String; 2]]) -> se
     let (levels, main_level) = partitions::levels(document, layout);
     let (labels, has_labels) = (&document.display.labels, !document.display.labels.is_empty());
     let label = |name: &String| labels.get(name).map(|label| plain(label)).unwrap_or_default();
-    let [x, y] = [0, 1].map(|axis| layout.positions().iter().map(|at| ((1e5 * at[axis]).round() / 1e5) as f32).collect());
-    let colours = [("ink", INK), ("muted", MUTED), ("positive", POSITIVE), ("negative", NEGATIVE), ("highlight", HIGHLIGHT)];
+    let [x, y] = [0, 1]
+        .map(|axis| layout.positions().iter().map(|at| ((1e5 * at[axis]).round() / 1e5) as f32).collect());
+    let colours = [
+        ("ink", INK),
+        ("muted", MUTED),
+        ("positive", POSITIVE),
+        ("negative", NEGATIVE),
+        ("highlight", HIGHLIGHT),
+    ];
     let data = Data {
         variables: all_plain(&document.variables),
         clusters: (!document.nodes_are_variables()).then(|| all_plain(&document.nodes)),

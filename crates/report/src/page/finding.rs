@@ -9,7 +9,13 @@ use crate::text::{count, grouped, list, number};
 pub fn finding(document: &Document) -> String {
     let sentences = match &document.overall {
         Some(overall) => vec![Some(differences(document, overall))],
-        None => vec![enrichment(document), communities(document), agreement(document), graph(document), groups(document)],
+        None => vec![
+            enrichment(document),
+            communities(document),
+            agreement(document),
+            graph(document),
+            groups(document),
+        ],
     };
     sentences.into_iter().chain([traits(document)]).flatten().collect::<Vec<_>>().join(" ")
 }
@@ -21,7 +27,11 @@ fn communities(document: &Document) -> Option<String> {
         0 => return None,
         1 => format!("No division into communities is reported for the {variables}."),
         k if alone == k => format!("Each of the {variables} stands alone."),
-        k if alone > 0 => format!("The {variables} fall into {}, beside {} alone.", count(k - alone, "community"), grouped(alone)),
+        k if alone > 0 => format!(
+            "The {variables} fall into {}, beside {} alone.",
+            count(k - alone, "community"),
+            grouped(alone)
+        ),
         k => format!("The {variables} fall into {}.", count(k, "community")),
     })
 }
@@ -65,11 +75,15 @@ fn differences(document: &Document, overall: &Overall) -> String {
     if !differing.is_empty() {
         let pairs = list(differing.iter().map(|test| pair(document, test.a, test.b, 40)), 3);
         let verb = if differing.len() == 1 { "differs" } else { "differ" };
-        return text + &format!("Of {}, {} {verb}: {pairs}.", count(tests.len(), "pair"), grouped(differing.len()));
+        return text
+            + &format!("Of {}, {} {verb}: {pairs}.", count(tests.len(), "pair"), grouped(differing.len()));
     }
     text += "No single pair was found to differ, which is no proof that all are alike.";
     if overall.detectable.is_finite() {
-        text += &format!(" A difference of {} in a typical edge would be found four times in five.", number(overall.detectable));
+        text += &format!(
+            " A difference of {} in a typical edge would be found four times in five.",
+            number(overall.detectable)
+        );
     }
     text
 }
@@ -91,7 +105,9 @@ fn enrichment(document: &Document) -> Option<String> {
 fn agreement(document: &Document) -> Option<String> {
     let other = if document.command == "demo" { "the truth" } else { "the second partition" };
     let index = number(document.comparison.as_ref()?.adjusted_rand);
-    Some(format!("Their agreement with {other} is {index} by the adjusted Rand index, where 0 is chance and 1 is full."))
+    Some(format!(
+        "Their agreement with {other} is {index} by the adjusted Rand index, where 0 is chance and 1 is full."
+    ))
 }
 
 fn traits(document: &Document) -> Option<String> {

@@ -15,7 +15,9 @@ const NOT_LISTED: [&str; 6] = ["community", "coarse_community", "fine_community"
 pub fn of_nodes(document: &Document, layout: &Layout) -> Vec<Column> {
     let needs_communities = ["participation", "membership", "stability"];
     let mut all = node_columns(document, layout);
-    all.retain(|(key, _)| !NOT_LISTED.contains(key) && (document.k > Some(1) || !needs_communities.contains(key)));
+    all.retain(|(key, _)| {
+        !NOT_LISTED.contains(key) && (document.k > Some(1) || !needs_communities.contains(key))
+    });
     let stability = document.stability.as_ref();
     let column = |(key, values)| {
         let mut column = match values {
@@ -24,7 +26,8 @@ pub fn of_nodes(document: &Document, layout: &Layout) -> Vec<Column> {
             columns::Column::Numbers(numbers) => Column::of_numbers(key, numbers.iter().copied()),
         };
         if let Some(ends) = stability.and_then(|found| found.centralities.get(key)) {
-            [column.lower, column.upper] = [&ends.lower, &ends.upper].map(|end| Some(rounded(end.iter().copied())));
+            [column.lower, column.upper] =
+                [&ends.lower, &ends.upper].map(|end| Some(rounded(end.iter().copied())));
         }
         let coefficient = stability.and_then(|found| found.case_dropping.get(key));
         column.remark = coefficient.map(|&cs| format!("CS {}: {}", number(cs), Stability::verdict(cs)));
@@ -37,12 +40,20 @@ pub fn of_nodes(document: &Document, layout: &Layout) -> Vec<Column> {
 pub fn about_nodes(document: &Document) -> String {
     let coefficients = document.stability.iter().flat_map(|found| &found.case_dropping);
     let coefficients: Vec<_> = coefficients.filter(|(name, _)| *name != "edges").collect();
-    let unstable: Vec<_> = coefficients.iter().filter(|(_, cs)| **cs < 0.25).map(|(name, _)| name.replace('_', " ")).collect();
+    let unstable: Vec<_> =
+        coefficients.iter().filter(|(_, cs)| **cs < 0.25).map(|(name, _)| name.replace('_', " ")).collect();
     match (coefficients.is_empty(), unstable.is_empty()) {
         (true, _) if document.centralities.is_none() || document.command != "fit" => String::new(),
-        (true, _) => "Whether the order of the centralities is stable was not checked by dropping cases.".to_owned(),
-        (false, true) => "Each centrality that was checked by dropping cases has a CS coefficient of at least 0.25.".to_owned(),
-        (false, false) => format!("Too unstable to rank by, when cases are dropped: {}.", unstable.join(", ")),
+        (true, _) => {
+            "Whether the order of the centralities is stable was not checked by dropping cases.".to_owned()
+        }
+        (false, true) => {
+            "Each centrality that was checked by dropping cases has a CS coefficient of at least 0.25."
+                .to_owned()
+        }
+        (false, false) => {
+            format!("Too unstable to rank by, when cases are dropped: {}.", unstable.join(", "))
+        }
     }
 }
 
@@ -60,24 +71,33 @@ fn cut<T>(rows: &mut Vec<T>, file: &str) -> String {
     let all = rows.len();
     rows.truncate(MOST_ROWS);
     match all > MOST_ROWS {
-        true => format!("The page holds the {} smallest p-values of {}. {file} has all.", grouped(MOST_ROWS), grouped(all)),
+        true => format!(
+            "The page holds the {} smallest p-values of {}. {file} has all.",
+            grouped(MOST_ROWS),
+            grouped(all)
+        ),
         false => String::new(),
     }
 }
 
 fn groups(document: &Document) -> Option<Table> {
     let groups = Some(&document.groups).filter(|groups| !groups.is_empty())?;
-    let counts = |key, count: fn(&Group) -> usize| Column::new(key, Values::Count(groups.iter().map(count).collect()));
+    let counts =
+        |key, count: fn(&Group) -> usize| Column::new(key, Values::Count(groups.iter().map(count).collect()));
     let mut columns = vec![
         Column::of_texts("group", groups.iter().map(|group| &group.name)),
         counts("n", |group| group.n),
         counts("edges", |group| group.edges.graph().edge_count()),
     ];
     let overall = document.overall.as_ref();
-    columns.extend(overall.map(|overall| Column::of_numbers("global_strength", overall.strengths.iter().copied())));
+    columns.extend(
+        overall.map(|overall| Column::of_numbers("global_strength", overall.strengths.iter().copied())),
+    );
     let note = match overall {
         Some(_) => "Global strength is the sum of the absolute weights.",
-        None => "A larger group shows more edges, and two groups' edges differ by chance too. covgraph differ tests them.",
+        None => {
+            "A larger group shows more edges, and two groups' edges differ by chance too. covgraph differ tests them."
+        }
     };
     Some(Table { leads: true, ..table("groups", "Groups", note, columns) })
 }
@@ -132,7 +152,8 @@ fn redundant(document: &Document) -> Option<Table> {
 fn hidden(document: &Document) -> Option<Table> {
     let hidden = document.hidden.as_ref().filter(|hidden| hidden.rank > 0)?;
     let variables = Vec::from_iter(0..document.variables.len());
-    let names = if document.nodes_are_variables() { Values::Node(variables) } else { Values::Variable(variables) };
+    let names =
+        if document.nodes_are_variables() { Values::Node(variables) } else { Values::Variable(variables) };
     let factor = |factor: usize| {
         Column::of_numbers(&format!("factor {}", factor + 1), hidden.loadings.iter().map(|own| own[factor]))
     };

@@ -76,8 +76,10 @@ impl Held {
 /// The result's own network, and then each group's.
 pub fn networks(document: &Document) -> Vec<Pairs> {
     let (own, has_groups) = (document.edges.as_ref(), !document.groups.is_empty());
-    let own = own.map(|edges| (if has_groups { "Common network" } else { "Edge" }.to_owned(), edges, "edges.csv"));
-    let groups = document.groups.iter().map(|group| (format!("Group {}", group.name), &group.edges, "result.json"));
+    let own =
+        own.map(|edges| (if has_groups { "Common network" } else { "Edge" }.to_owned(), edges, "edges.csv"));
+    let groups =
+        document.groups.iter().map(|group| (format!("Group {}", group.name), &group.edges, "result.json"));
     let all: Vec<_> = own.into_iter().chain(groups).collect();
     let most = MOST_CELLS / all.len().max(1);
     all.into_iter().map(|(title, edges, file)| network(document, &title, edges, file, most)).collect()
@@ -96,8 +98,10 @@ fn network(document: &Document, title: &str, edges: &Edges, file: &'static str, 
         Column::of_numbers(field.name(), held.pairs.iter().map(|&(place, _)| values[place]))
     }));
     if let Some(tests) = tests {
-        let rejected: HashMap<_, _> = tests.iter().filter(|test| test.rejected).map(|test| ([test.a, test.b], test)).collect();
-        let own: Option<Vec<_>> = held.pairs.iter().map(|(_, (ends, _))| rejected.get(ends).copied()).collect();
+        let rejected: HashMap<_, _> =
+            tests.iter().filter(|test| test.rejected).map(|test| ([test.a, test.b], test)).collect();
+        let own: Option<Vec<_>> =
+            held.pairs.iter().map(|(_, (ends, _))| rejected.get(ends).copied()).collect();
         columns.extend(own.iter().flat_map(|tests| evidence(tests)));
     }
     held.with(Table { title: plain(title), columns, ..Table::default() }, file)
@@ -105,7 +109,8 @@ fn network(document: &Document, title: &str, edges: &Edges, file: &'static str, 
 
 /// Results of release 0.1.0 have an interval only for the precision entry.
 fn evidence(tests: &[&EdgeTest]) -> Vec<Column> {
-    let column = |key, value: fn(&EdgeTest) -> f64| Column::of_numbers(key, tests.iter().map(|test| value(test)));
+    let column =
+        |key, value: fn(&EdgeTest) -> f64| Column::of_numbers(key, tests.iter().map(|test| value(test)));
     let mut columns = match tests.iter().any(|test| test.lower.is_some()) {
         true => vec![
             column("lower", |test| test.lower.unwrap_or(f64::NAN)),
@@ -117,7 +122,11 @@ fn evidence(tests: &[&EdgeTest]) -> Vec<Column> {
             column("upper", |test| -test.precision_lower).headed("Its upper end"),
         ],
     };
-    columns.extend([column("z", |test| test.z), column("p", |test| test.p), column("adjusted_p", |test| test.adjusted_p)]);
+    columns.extend([
+        column("z", |test| test.z),
+        column("p", |test| test.p),
+        column("adjusted_p", |test| test.adjusted_p),
+    ]);
     columns
 }
 
@@ -136,7 +145,10 @@ pub fn tests(document: &Document) -> Option<Pairs> {
     columns.push(Column::of_verdicts(verdict, tests.iter().map(|test| test.rejected)));
     let note = "An interval holds for its own pair, and is not adjusted for the number of pairs. A test that does not \
                 pass is no proof that the value is zero.";
-    Some(held.with(Table { id: "tests", title: title.to_owned(), note: note.to_owned(), leads: true, columns }, "tests.csv"))
+    Some(held.with(
+        Table { id: "tests", title: title.to_owned(), note: note.to_owned(), leads: true, columns },
+        "tests.csv",
+    ))
 }
 
 #[cfg(test)]
@@ -145,7 +157,8 @@ mod tests {
 
     #[test]
     fn a_cut_table_keeps_the_strongest_pairs_of_every_node() {
-        let weight = |a: usize, b: usize| ((a * 31 + b * 17) % 97 + 1) as f64 * if a == 0 { -1e-6 } else { 1.0 };
+        let weight =
+            |a: usize, b: usize| ((a * 31 + b * 17) % 97 + 1) as f64 * if a == 0 { -1e-6 } else { 1.0 };
         let pairs: Vec<Pair> = (0..30).flat_map(|b| (0..b).map(move |a| ([a, b], weight(a, b)))).collect();
         let held = Held::of(pairs.iter().copied(), 30, 90);
         assert!(held.pairs.len() <= 90 && held.total == 435 && held.counts == Some(vec![29; 30]));

@@ -39,7 +39,12 @@ pub struct KnownGroups {
 
 impl KnownGroups {
     fn new(title: &'static str, grouping: Grouping) -> Self {
-        Self { title, names: all_plain(&grouping.names), symbols: group_symbols(&grouping), of: grouping.groups }
+        Self {
+            title,
+            names: all_plain(&grouping.names),
+            symbols: group_symbols(&grouping),
+            of: grouping.groups,
+        }
     }
 
     /// Of the nodes.
@@ -50,15 +55,20 @@ impl KnownGroups {
     /// Of the variables.
     pub fn compared(document: &Document) -> Option<Self> {
         let comparison = document.comparison.as_ref()?;
-        let (names, groups) = (comparison.group_names.clone(), comparison.groups.iter().copied().map(Some).collect());
-        Some(Self::new(if document.command == "demo" { "the truth" } else { "the second partition" }, Grouping { names, groups }))
+        let (names, groups) =
+            (comparison.group_names.clone(), comparison.groups.iter().copied().map(Some).collect());
+        Some(Self::new(
+            if document.command == "demo" { "the truth" } else { "the second partition" },
+            Grouping { names, groups },
+        ))
     }
 }
 
 /// From coarse to fine, and the place of the one that the result reports.
 pub fn levels<'a>(document: &'a Document, layout: &Layout) -> (Vec<Level<'a>>, usize) {
     let Some(labels) = &document.communities else { return (Vec::new(), 0) };
-    let [coarse, fine] = document.other_levels().map(|level| level.filter(|_| document.nodes_are_variables()));
+    let [coarse, fine] =
+        document.other_levels().map(|level| level.filter(|_| document.nodes_are_variables()));
     let [coarse, fine] = [coarse, fine].map(|level| level.map(|level| &level.communities[..]));
     let other = |title, labels: &'a [usize], coarser: Option<&[usize]>, finer| {
         let members = members(labels);
@@ -76,7 +86,11 @@ pub fn levels<'a>(document: &'a Document, layout: &Layout) -> (Vec<Level<'a>>, u
     let (members, has_graph) = (members(labels), document.edges.is_some() && document.nodes_are_variables());
     let reported = Level {
         title: "Reported",
-        note: if has_graph { "Members are listed from the most to the least strongly tied to their community." } else { "" },
+        note: if has_graph {
+            "Members are listed from the most to the least strongly tied to their community."
+        } else {
+            ""
+        },
         names: (0..members.len()).map(|community| plain(&document.community_name(community))).collect(),
         symbols: community_colours(document).into_iter().map(Symbol::of_nodes).collect(),
         of: labels,
@@ -97,9 +111,14 @@ fn members(labels: &[usize]) -> Vec<Vec<usize>> {
 }
 
 fn outlines(members: &[Vec<usize>], layout: &Layout) -> Vec<(usize, Vec<usize>)> {
-    let mut outlined: Vec<_> = members.iter().enumerate().filter(|(_, own)| own.len() > 1 && members.len() > 1).collect();
+    let mut outlined: Vec<_> =
+        members.iter().enumerate().filter(|(_, own)| own.len() > 1 && members.len() > 1).collect();
     outlined.sort_by_key(|(_, own)| std::cmp::Reverse(own.len()));
-    outlined.into_iter().take(MOST_OUTLINES).map(|(community, own)| (community, outline(own, layout.positions()))).collect()
+    outlined
+        .into_iter()
+        .take(MOST_OUTLINES)
+        .map(|(community, own)| (community, outline(own, layout.positions())))
+        .collect()
 }
 
 /// What the result says of each community.
@@ -108,17 +127,28 @@ fn findings(document: &Document, members: &[Vec<usize>]) -> Vec<Column> {
     let stability = document.stability.as_ref().map_or(&[][..], |stability| &stability.communities);
     for (key, shares) in [("membership", &document.membership[..]), ("stability", stability)] {
         if !shares.is_empty() && members.len() > 1 {
-            let mean = |own: &Vec<usize>| own.iter().map(|&variable| shares[variable]).sum::<f64>() / own.len() as f64;
+            let mean = |own: &Vec<usize>| {
+                own.iter().map(|&variable| shares[variable]).sum::<f64>() / own.len() as f64
+            };
             columns.push(Column::of_numbers(key, members.iter().map(mean)).headed(&format!("Mean {key}")));
         }
     }
     if let Some(scores) = &document.scores {
-        let is_scored = |(share, values): (&f64, &Vec<f64>)| if values.is_empty() { f64::NAN } else { *share };
-        columns.push(Column::of_numbers("explained", scores.explained.iter().zip(&scores.values).map(is_scored)));
+        let is_scored =
+            |(share, values): (&f64, &Vec<f64>)| if values.is_empty() { f64::NAN } else { *share };
+        columns.push(Column::of_numbers(
+            "explained",
+            scores.explained.iter().zip(&scores.values).map(is_scored),
+        ));
     }
     if !document.hubs.is_empty() {
-        let hubs = |community: usize| document.hubs.get(community).into_iter().flatten().map(|&hub| &document.variables[hub]);
-        columns.push(Column::of_texts("hubs", (0..members.len()).map(|community| list(hubs(community).take(5), 5))));
+        let hubs = |community: usize| {
+            document.hubs.get(community).into_iter().flatten().map(|&hub| &document.variables[hub])
+        };
+        columns.push(Column::of_texts(
+            "hubs",
+            (0..members.len()).map(|community| list(hubs(community).take(5), 5)),
+        ));
     }
     columns
 }

@@ -14,8 +14,24 @@ macro_rules! modules {
 
 /// Each comes after those that it imports.
 const MODULES: [&str; 18] = modules![
-    "result", "state", "elements", "words", "saving", "cells", "table", "communities", "details", "search", "marks",
-    "labels", "key", "picture", "scene", "controls", "sections", "main"
+    "result",
+    "state",
+    "elements",
+    "words",
+    "saving",
+    "cells",
+    "table",
+    "communities",
+    "details",
+    "search",
+    "marks",
+    "labels",
+    "key",
+    "picture",
+    "scene",
+    "controls",
+    "sections",
+    "main"
 ];
 
 /// One file can import nothing, so the modules are joined into one scope, where their names must differ.

@@ -63,12 +63,23 @@ impl Column {
             "z" | "p" | "n" => key.to_owned(),
             _ => capitalised(&key.replace('_', " ")),
         };
-        Self { key: key.to_owned(), heading, about: meaning(key), values, lower: None, upper: None, remark: None }
+        Self {
+            key: key.to_owned(),
+            heading,
+            about: meaning(key),
+            values,
+            lower: None,
+            upper: None,
+            remark: None,
+        }
     }
 
     pub fn of_numbers(key: &str, values: impl IntoIterator<Item = f64>) -> Self {
         let values = rounded(values);
-        Self::new(key, if matches!(key, "p" | "adjusted_p") { Values::P(values) } else { Values::Number(values) })
+        Self::new(
+            key,
+            if matches!(key, "p" | "adjusted_p") { Values::P(values) } else { Values::Number(values) },
+        )
     }
 
     pub fn of_texts(key: &str, texts: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
@@ -106,7 +117,9 @@ fn meaning(key: &str) -> &'static str {
         "participation" => "How evenly its edges are spread over the communities; 0 if all go to one.",
         "closeness" => "One over the sum of its distances to all others; 0 in a graph of several pieces.",
         "betweenness" => "How many shortest paths between other nodes pass through it.",
-        "bridge_strength" => "Its strength towards other communities, or other bridge groups if those were given.",
+        "bridge_strength" => {
+            "Its strength towards other communities, or other bridge groups if those were given."
+        }
         "bridge_expected_influence" => "As bridge strength, with the weights' signs.",
         "predictability" => "The share of its variance that the other variables explain.",
         "membership" => "The probability that it belongs to its community.",

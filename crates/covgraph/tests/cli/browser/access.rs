@@ -6,7 +6,8 @@ use crate::samples::{AWKWARD_NAMES, numbered_names, result};
 #[test]
 #[ignore = "needs Chromium"]
 fn on_a_narrow_window_everything_is_in_reach_and_long_names_are_whole() {
-    let names: Vec<String> = (0..20).map(|a| format!("Left_hemisphere_dorsolateral_prefrontal_cortex_parcel_{a}")).collect();
+    let names: Vec<String> =
+        (0..20).map(|a| format!("Left_hemisphere_dorsolateral_prefrontal_cortex_parcel_{a}")).collect();
     let mut page = Page::of(&result(&names, 3, 2));
     page.resize(390, 800);
     assert_eq!(collisions(&mut page, "#scene text"), [""; 0]);
@@ -27,7 +28,8 @@ fn on_a_narrow_window_everything_is_in_reach_and_long_names_are_whole() {
 
 /// Presses Tab until this element has the focus.
 fn tab_to(page: &mut Page, selector: &str, text: &str) {
-    let has_focus = format!("(e => e.matches('{selector}') && e.textContent.includes('{text}'))(document.activeElement)");
+    let has_focus =
+        format!("(e => e.matches('{selector}') && e.textContent.includes('{text}'))(document.activeElement)");
     for _ in 0..200 {
         page.press("Tab");
         if page.evaluate(&has_focus) == true {
@@ -75,8 +77,8 @@ fn names_stay_text() {
     saved["community_names"] = AWKWARD_NAMES[..3].into();
     saved["display"] = serde_json::json!({"labels": {"plain": "<!--<script>"}});
     let mut page = Page::of(&saved);
-    let shown =
-        AWKWARD_NAMES.map(|name| name.replace('\n', r"\n").replace('\u{1b}', r"\u{1b}").replace('\u{7}', r"\u{7}"));
+    let shown = AWKWARD_NAMES
+        .map(|name| name.replace('\n', r"\n").replace('\u{1b}', r"\u{1b}").replace('\u{7}', r"\u{7}"));
     for (node, name) in shown.iter().enumerate() {
         page.point_at(&format!("#scene [data-node='{node}']"), "");
         assert_eq!(page.text("#tooltip").lines().next().unwrap(), name);
@@ -93,6 +95,8 @@ fn names_stay_text() {
 
     page.click("#nodes button", "Copy table");
     let copied = page.clipboard();
-    assert!(copied.contains("\n'=1+1\t") && !copied.lines().any(|line| line.starts_with(['=', '+', '-', '@'])));
+    assert!(
+        copied.contains("\n'=1+1\t") && !copied.lines().any(|line| line.starts_with(['=', '+', '-', '@']))
+    );
     assert_eq!(page.evaluate("'hacked' in window"), false);
 }

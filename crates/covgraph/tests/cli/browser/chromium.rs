@@ -50,7 +50,8 @@ impl Chromium {
         browser.call("Emulation.setFocusEmulationEnabled", json!({"enabled": true}));
         let permissions = ["clipboardReadWrite", "clipboardSanitizedWrite"];
         browser.call("Browser.grantPermissions", json!({"permissions": permissions}));
-        let downloads = json!({"behavior": "allow", "downloadPath": browser.profile.path(), "eventsEnabled": true});
+        let downloads =
+            json!({"behavior": "allow", "downloadPath": browser.profile.path(), "eventsEnabled": true});
         browser.call("Browser.setDownloadBehavior", downloads);
         browser
     }
@@ -71,7 +72,9 @@ impl Chromium {
 
     /// Waits until what an action changed has been drawn.
     fn settle(&mut self) {
-        self.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(() => done())))");
+        self.evaluate(
+            "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(() => done())))",
+        );
     }
 
     pub fn resize(&mut self, width: u32, height: u32) {
@@ -111,7 +114,8 @@ impl Chromium {
     /// The text that a reader sees in each element. A table's row has tabs between its cells.
     pub fn texts(&mut self, selector: &str) -> Vec<String> {
         let all = format!("[...document.querySelectorAll({})]", json!(selector));
-        let texts = self.evaluate(&format!("{all}.map(element => (element.innerText ?? element.textContent).trim())"));
+        let texts = self
+            .evaluate(&format!("{all}.map(element => (element.innerText ?? element.textContent).trim())"));
         serde_json::from_value(texts).unwrap()
     }
 
@@ -158,7 +162,10 @@ impl Chromium {
 
     /// Types over whatever is in a box.
     pub fn type_in(&mut self, selector: &str, text: &str) {
-        self.evaluate(&format!("(box => {{ box.focus(); box.select(); }})(document.querySelector({}))", json!(selector)));
+        self.evaluate(&format!(
+            "(box => {{ box.focus(); box.select(); }})(document.querySelector({}))",
+            json!(selector)
+        ));
         self.write(text);
     }
 
@@ -206,7 +213,11 @@ impl Chromium {
         self.evaluate("new Promise(done => setTimeout(done, 100))");
         let is_complaint = |event: &&Value| match event["method"].as_str().unwrap_or_default() {
             "Runtime.exceptionThrown" | "Runtime.consoleAPICalled" | "Log.entryAdded" => true,
-            "Network.requestWillBeSent" if event["params"]["request"]["url"].to_string().starts_with("\"data:") => false,
+            "Network.requestWillBeSent"
+                if event["params"]["request"]["url"].to_string().starts_with("\"data:") =>
+            {
+                false
+            }
             "Network.requestWillBeSent" => {
                 event["params"]["initiator"]["type"] != "other" || event["params"]["type"] != "Document"
             }

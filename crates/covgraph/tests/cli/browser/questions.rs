@@ -11,7 +11,10 @@ use crate::samples::{numbered_names, result};
 fn a_variable_has_its_neighbours_with_their_weights_and_certainty() {
     let mut page = Page::of(&result(&numbered_names(12), 3, 2));
     page.look_up("gene00003");
-    assert_eq!(page.column("#details", "With"), ["gene00000", "gene00006", "gene00009", "gene00002", "gene00004"]);
+    assert_eq!(
+        page.column("#details", "With"),
+        ["gene00000", "gene00006", "gene00009", "gene00002", "gene00004"]
+    );
     assert_eq!(page.column("#details", "Weight"), ["0.4", "0.175", "0.175", "-0.05", "-0.05"]);
     assert_eq!(page.column("#details", "Frequency"), ["0.8"; 5]);
     assert_eq!(page.column("#details", "Lower")[0], "0.33");
@@ -40,10 +43,16 @@ fn any_pair_has_its_test_and_interval() {
         let test = items(&saved["tests"]).iter().rfind(|test| test["rejected"] == is_edge).unwrap();
         let [a, b] = ["a", "b"].map(|end| names[test[end].as_u64().unwrap() as usize]);
         page.look_up(&format!("{b}, {a}"));
-        assert_eq!([page.text("#details h3"), page.detail("Is an edge")], [format!("{b} and {a}"), verdict.into()]);
-        for (term, field) in
-            [("Partial correlation", "weight"), ("Lower", "lower"), ("Upper", "upper"), ("Adjusted p", "adjusted_p")]
-        {
+        assert_eq!(
+            [page.text("#details h3"), page.detail("Is an edge")],
+            [format!("{b} and {a}"), verdict.into()]
+        );
+        for (term, field) in [
+            ("Partial correlation", "weight"),
+            ("Lower", "lower"),
+            ("Upper", "upper"),
+            ("Adjusted p", "adjusted_p"),
+        ] {
             let (shown, exact) = (page.detail(term).parse::<f64>().unwrap(), test[field].as_f64().unwrap());
             let rounding = if exact.abs() < 1e-3 { 0.05 } else { 0.005 };
             assert!((shown / exact - 1.0).abs() <= rounding, "{term}: {shown} for {exact}");
@@ -61,7 +70,8 @@ fn a_crowded_network_can_be_zoomed_moved_and_thinned() {
     }
     let passing = |weight: f64, probability: f64| {
         let passes = |edge: &&serde_json::Value| {
-            edge["weight"].as_f64().unwrap().abs() >= weight && edge["probability"].as_f64() >= Some(probability)
+            edge["weight"].as_f64().unwrap().abs() >= weight
+                && edge["probability"].as_f64() >= Some(probability)
         };
         items(&saved["edges"]).iter().filter(passes).count()
     };
@@ -70,7 +80,10 @@ fn a_crowded_network_can_be_zoomed_moved_and_thinned() {
     page.type_in("[name=weight]", "0.22");
     assert_eq!(page.count("#scene .edges path"), passing(0.22, 0.0));
     page.type_in("[name=probability]", "0.9");
-    assert_eq!(page.text("#drawn"), format!("Showing {} of {} edges.", passing(0.22, 0.9), passing(0.0, 0.0)));
+    assert_eq!(
+        page.text("#drawn"),
+        format!("Showing {} of {} edges.", passing(0.22, 0.9), passing(0.0, 0.0))
+    );
     assert!(page.text("#edges").contains(&format!("1 to 15 of {}", passing(0.22, 0.9))));
 
     page.click("#scene [data-node='0']", "");
@@ -91,20 +104,29 @@ fn a_crowded_network_can_be_zoomed_moved_and_thinned() {
 #[ignore = "needs Chromium"]
 fn communities_stand_against_known_groups_at_each_level_and_stay_marked() {
     let (dir, names) = (Scratch::new(), numbered_names(12));
-    let lines = names.iter().enumerate().map(|(a, name)| format!("{name},{}\n", if a < 4 { "early" } else { "late" }));
+    let lines = names
+        .iter()
+        .enumerate()
+        .map(|(a, name)| format!("{name},{}\n", if a < 4 { "early" } else { "late" }));
     dir.write("groups.csv", format!("variable,group\n{}", lines.collect::<String>()));
     let mut saved = result(&names, 3, 2);
     let fine: Vec<usize> = (0..12).map(|a| a % 6).collect();
     saved["levels"] = json!([{"k": 3, "communities": saved["communities"]}, {"k": 6, "communities": fine}]);
     let mut page = Page::after(dir, &saved, &["--node-groups", "groups.csv"]);
-    assert_eq!([page.column("#known", "early"), page.column("#known", "late")], [["2", "1", "1"], ["2", "3", "3"]]);
+    assert_eq!(
+        [page.column("#known", "early"), page.column("#known", "late")],
+        [["2", "1", "1"], ["2", "3", "3"]]
+    );
     assert_eq!([page.count("#scene .region"), page.count("[data-name=network] .region")], [3, 3]);
     assert!(page.text("#scene .key").contains("early"));
     page.click("#known .link", "0");
     assert_eq!(page.detail("By your groups"), "early (2), late (2)");
 
     page.next_in_menu("level");
-    assert_eq!(page.column("#known", "early"), ["1", "1", "1", "1", "0", "0"].map(|cell| cell.replace('0', "·")));
+    assert_eq!(
+        page.column("#known", "early"),
+        ["1", "1", "1", "1", "0", "0"].map(|cell| cell.replace('0', "·"))
+    );
     assert_eq!(page.count("#scene .region"), 6);
     page.next_in_menu("usesOwnGroups");
     assert!(!page.text("#scene .key").contains("early"));

@@ -12,7 +12,8 @@ fn two_groups(differs: bool) -> Value {
     let p = if differs { 0.001 } else { 0.4 };
     saved["command"] = "differ".into();
     saved["groups"] = json!([group("young", 0.1), group("old", -0.3)]);
-    saved["overall"] = json!({"structure_p": p, "strength_p": 0.6, "strengths": [0.1, 0.3], "detectable": 0.52});
+    saved["overall"] =
+        json!({"structure_p": p, "strength_p": 0.6, "strengths": [0.1, 0.3], "detectable": 0.52});
     saved["tests"] = json!([{
         "a": 0, "b": 2, "weight": -0.4, "z": -3.3, "p": p, "adjusted_p": p, "rejected": differs,
         "precision": null, "precision_se": null, "precision_lower": null, "precision_upper": null,
@@ -31,7 +32,10 @@ fn groups_share_a_layout_and_their_differences_are_marked() {
     for (group, colour) in [("young", "#2166ac"), ("old", "#c8401f")] {
         page.next_in_menu("network");
         assert!(page.text("#scene .key").contains(group));
-        assert_eq!([page.count(&format!("#scene .edges [stroke='{colour}']")), page.count("#scene .bands path")], [1, 1]);
+        assert_eq!(
+            [page.count(&format!("#scene .edges [stroke='{colour}']")), page.count("#scene .bands path")],
+            [1, 1]
+        );
         assert_eq!(page.evaluate(places), common);
     }
     page.click("#tests button", "Pair");
@@ -47,9 +51,7 @@ fn groups_share_a_layout_and_their_differences_are_marked() {
 #[ignore = "needs Chromium"]
 fn centralities_traits_factors_and_methods_are_shown_where_they_belong() {
     let mut saved = result(&numbered_names(6), 2, 1);
-    let test = |community: usize, p: f64| {
-        json!({"community": community, "trait": "age", "n": 90, "correlation": 0.41, "p": p, "adjusted_p": p, "rejected": p < 0.05})
-    };
+    let test = |community: usize, p: f64| json!({"community": community, "trait": "age", "n": 90, "correlation": 0.41, "p": p, "adjusted_p": p, "rejected": p < 0.05});
     saved["stability"]["centralities"] = json!({"strength": {"lower": vec![0.2; 6], "upper": vec![0.9; 6]}});
     saved["stability"]["case_dropping"] = json!({"strength": 0.13});
     saved["traits"] = json!([test(0, 0.7), test(1, 0.002)]);
@@ -77,7 +79,8 @@ fn centralities_traits_factors_and_methods_are_shown_where_they_belong() {
 #[ignore = "needs Chromium"]
 fn every_result_that_the_release_saved_can_be_explored() {
     let mut page = Page::of(&result(&numbered_names(3), 1, 1));
-    let paths = std::fs::read_dir(data("results")).unwrap().map(|file| file.unwrap().path().display().to_string());
+    let paths =
+        std::fs::read_dir(data("results")).unwrap().map(|file| file.unwrap().path().display().to_string());
     for path in paths.filter(|path| path.ends_with(".json")) {
         let saved = page.dir.json(["report", &path, "--formats", "html", "--out", "out"]);
         let file = page.dir.path("out/report.html");
@@ -87,6 +90,9 @@ fn every_result_that_the_release_saved_can_be_explored() {
         assert!(page.text("#details").contains(name) && page.count("#scene .halo") == 1, "{path}");
         page.click("#scene [data-node='0']", "");
         let text = page.text("main");
-        assert!(!["undefined", "NaN", "[object", "null"].iter().any(|word| text.contains(word)), "{path}: {text}");
+        assert!(
+            !["undefined", "NaN", "[object", "null"].iter().any(|word| text.contains(word)),
+            "{path}: {text}"
+        );
     }
 }
