@@ -3,7 +3,19 @@
 import { aboutNode, choiceTest, communityLink, nodeLink, reader } from "./cells.js";
 import { copyMembersButton, knownGroups, madeUpOf } from "./communities.js";
 import { button, byId, fill, html, note } from "./elements.js";
-import { communityTitle, data, endsOf, labelOf, leftOutAt, nodeNames, rowOfPair, rowsAt, rowsOf } from "./result.js";
+import {
+  communityTitle,
+  data,
+  endsOf,
+  labelOf,
+  leftOutAt,
+  nodeNames,
+  range,
+  rowOfPair,
+  rowsAt,
+  rowsOf,
+  valuesOf,
+} from "./result.js";
 import { change, communityOf, state, visit, watch } from "./state.js";
 import { Table } from "./table.js";
 import { count, grouped, numberText } from "./words.js";
@@ -51,6 +63,7 @@ function neighbours(node) {
   const title = count(rows.length + leftOut, "neighbour") + (data.networks.length > 1 ? `: ${network.title}` : "");
   return [
     rows.length > 0 ? partners(network, node, rows, title) : subheading(title),
+    network.lacks.includes(node) && note("It has no values there."),
     leftOut > 0 &&
       note(`The page holds ${grouped(rows.length)} of them, the strongest among them. ${network.file} has all.`),
   ];
@@ -95,15 +108,33 @@ function ofNode(node) {
   ];
 }
 
-function inPairTable(table, nodes, absence) {
-  const row = rowOfPair(table, nodes);
-  if (row !== undefined) return terms(numbersOf(table.columns.slice(2), row));
+/** Why a table has no row for a pair. `usual` is the reason if it holds all that there are. */
+function absence(table, nodes, usual) {
+  const lacked = nodes.find((node) => table.lacks.includes(node));
+  if (lacked !== undefined) return `No values of ${nodeNames[lacked]}.`;
   const isCertain = nodes.some((node) => leftOutAt(table, node) === 0);
-  return html(
-    "p",
-    {},
-    isCertain ? absence : `The page holds only the strongest pairs, and not this one. See ${table.file}.`,
-  );
+  return isCertain ? usual : `The page holds only the strongest pairs, and not this one. See ${table.file}.`;
+}
+
+function inPairTable(table, nodes, usual) {
+  const row = rowOfPair(table, nodes);
+  return row === undefined
+    ? html("p", {}, absence(table, nodes, usual))
+    : terms(numbersOf(table.columns.slice(2), row));
+}
+
+function inEachNetwork(nodes) {
+  const { networks } = data;
+  const found = networks.map((network) => rowOfPair(network, nodes));
+  const fields = new Map(networks.flatMap((network) => network.columns.slice(2).map((column) => [column.key, column])));
+  const field = (column) => ({ ...column, value: (row) => valuesOf(networks[row], column.key)?.[found[row]] ?? null });
+  const remark = (row) => (found[row] === undefined ? absence(networks[row], nodes, "No edge.") : "");
+  const columns = [
+    { heading: "Network", kind: "text", value: (row) => networks[row].title },
+    ...[...fields.values()].map(field),
+    { heading: "Note", kind: "text", value: remark },
+  ];
+  return titled({ title: "Edge in each network", columns, rows: range(networks.length) });
 }
 
 function sharedNeighbours(nodes) {
@@ -122,8 +153,6 @@ function ofPair(nodes) {
       .filter(Boolean)
       .join(" · "),
   ];
-  // A tested pair's edge would only repeat its test.
-  const networks = data.tests && !data.comparesGroups ? [] : data.networks;
   return [
     html("h3", {}, nodes.map((node) => nodeNames[node]).join(" and ")),
     terms(nodes.map(end)),
@@ -132,7 +161,11 @@ function ofPair(nodes) {
       inPairTable(data.tests, nodes, "This pair was not tested."),
       note(data.tests.note),
     ],
-    networks.map((network) => [subheading(network.title), inPairTable(network, nodes, "No edge.")]),
+    data.comparesGroups && inEachNetwork(nodes),
+    // A tested pair's edge would only repeat its test.
+    state.network &&
+      !data.comparesGroups &&
+      !data.tests && [subheading("Edge"), inPairTable(state.network, nodes, "No edge.")],
     !data.tests && note(data.aboutUntested),
     state.network && sharedNeighbours(nodes),
     mentions("node"),
@@ -152,6 +185,17 @@ function ofCommunity(community) {
   ];
 }
 
+/** While nothing is chosen. */
+function invitation() {
+  const { network } = state;
+  const rows = network ? range(Math.min(10, network.columns[0].values.length)) : [];
+  const action = (row) => pairButton(endsOf(network, row));
+  return [
+    note("Choose a node, a community or a name in a table, or search above. With Shift, a second node makes a pair."),
+    rows.length > 0 && titled({ title: "Strongest edges", columns: network.columns.slice(0, 4), rows, action }),
+  ];
+}
+
 function answer({ nodes, community }) {
   if (community !== undefined) return ofCommunity(community);
   if (nodes.length === 0) return null;
@@ -164,11 +208,9 @@ export function startDetails() {
     change({ choice: { nodes: [] } });
     panel.focus({ preventScroll: true });
   };
-  const invitation =
-    "Choose a node, a community or a name in a table, or search above. With Shift, a second node makes a pair.";
   watch(["choice", "level", "network", "usesOwnGroups"], () => {
     const parts = answer(state.choice);
-    fill(panel, parts ? [button("Clear", clear, { class: "clear" }), ...parts.flat(3)] : note(invitation));
+    fill(panel, parts ? [button("Clear", clear, { class: "clear" }), ...parts.flat(3)] : invitation());
     panel.scrollTop = 0;
   });
 }

@@ -1,5 +1,5 @@
 //! Where each node is drawn. Every community starts in a disc, near those that it is most tied to, and its
-//! members settle inside by their edges. A graph that is drawn whole is then made compact. Nothing is random.
+//! members settle inside by their edges. A graph that is drawn whole is then made compact. Every run gives the same.
 
 mod borrowed;
 mod discs;
@@ -12,6 +12,7 @@ use std::cmp::Reverse;
 
 use clustering::Partition;
 use linalg_core::Graph;
+use rand::seq::SliceRandom;
 
 pub use borrowed::lay_out_like;
 pub use discs::{Disc, Ties};
@@ -24,6 +25,7 @@ use analysis::document::Document;
 pub const MOST_NODES_DRAWN: usize = 500;
 /// Smaller communities than these share one disc with the communities of one.
 const MOST_DISCS: usize = 120;
+const ORDERS_TRIED: usize = 12;
 
 pub struct Layout {
     positions: Vec<Point>,
@@ -45,8 +47,26 @@ impl Layout {
             .finished()
     }
 
+    /// A small graph's communities are packed in several orders, and that with the shortest strong edges is kept.
     pub fn new(nodes: usize, graph: &Graph, communities: Option<&[usize]>) -> Self {
-        let mut discs = gather(nodes, communities);
+        let (discs, is_small) = (gather(nodes, communities), nodes <= untangle::MOST_NODES);
+        let (count, mut random) = (discs.len(), linalg_core::internal::stream(0, 0));
+        let mut best = Self::packed(nodes, graph, discs);
+        for _ in (1..ORDERS_TRIED).filter(|_| is_small && count > 3) {
+            let mut discs = gather(nodes, communities);
+            discs.shuffle(&mut random);
+            let other = Self::packed(nodes, graph, discs);
+            if other.length(graph) < best.length(graph) {
+                best = other;
+            }
+        }
+        if is_small {
+            untangle::untangle(&mut best.positions, graph, &best.discs);
+        }
+        best.finished()
+    }
+
+    fn packed(nodes: usize, graph: &Graph, mut discs: Vec<Disc>) -> Self {
         let seats = seats(nodes, &discs);
         let ties = ties(graph, &discs, &seats);
         discs::pack(&mut discs, &ties);
@@ -67,10 +87,15 @@ impl Layout {
             squeeze::squeeze(&mut positions, &discs);
         }
         centre(&mut positions);
-        if nodes <= untangle::MOST_NODES {
-            untangle::untangle(&mut positions, graph, &discs);
-        }
-        Self { positions, spacing: 1.0, discs, ties }.finished()
+        Self { positions, spacing: 1.0, discs, ties }
+    }
+
+    /// The sum of the edges' squared lengths, each times its squared weight.
+    fn length(&self, graph: &Graph) -> f64 {
+        graph
+            .edges()
+            .map(|edge| (edge.weight * distance(self.positions[edge.a], self.positions[edge.b])).powi(2))
+            .sum()
     }
 
     /// Within [−1, 1] on both axes, with y upwards.
@@ -132,7 +157,7 @@ fn centre(positions: &mut [Point]) {
     }
 }
 
-fn centroid(points: impl ExactSizeIterator<Item = Point>) -> Point {
+pub fn centroid(points: impl ExactSizeIterator<Item = Point>) -> Point {
     let count = points.len() as f64;
     points.fold([0.0; 2], |sum, [x, y]| [sum[0] + x / count, sum[1] + y / count])
 }

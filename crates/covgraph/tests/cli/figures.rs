@@ -81,7 +81,7 @@ fn another_result_lends_its_places_and_colours_by_name() {
     assert_eq!(places("out"), places("second")[..12]);
     assert_eq!(colours("out"), Vec::from_iter(colours("second").into_iter().rev().take(12)));
 
-    dir.write("other.json", result(&["u", "v"], 1, 1).to_string());
+    dir.write("other.json", result(&["u", "v", "w", "x", "y", "z"], 1, 1).to_string());
     assert!(report(&dir, &["--layout-from", "other.json"]).stderr.contains("has none of these nodes"));
 }
 

@@ -13,9 +13,10 @@ pub const MOST_NODES: usize = 60;
 const ROUNDS: usize = 14;
 /// An edge that passes this near to a node's centre seems to end there.
 const CLEARANCE: f64 = 0.48;
-/// What that costs, and what a unit of length does, beside two nodes at the least distance.
+/// What that costs, and what a unit of length and a crossing do, beside two nodes at the least distance.
 const HIDING: f64 = 5.0;
 const LENGTH: f64 = 0.7;
+const CROSSING: f64 = 1.5;
 const STEPS: [Point; 6] = [[1.0, 0.0], [0.5, 0.87], [-0.5, 0.87], [-1.0, 0.0], [-0.5, -0.87], [0.5, -0.87]];
 
 struct Picture<'a> {
@@ -98,8 +99,28 @@ impl Picture<'_> {
             };
             cost += edge.weight * edge.weight * own;
         }
-        cost
+        cost + CROSSING * self.crossings(nodes)
     }
+
+    /// Of the strong edges of these nodes with other strong edges, each by the product of their squared weights.
+    fn crossings(&self, nodes: &[usize]) -> f64 {
+        let strong = &self.edges[..self.edges.len().min(self.positions.len())];
+        let ends = |edge: &Edge| [self.positions[edge.a], self.positions[edge.b]];
+        let mut sum = 0.0;
+        for edge in strong.iter().filter(|edge| nodes.contains(&edge.a) || nodes.contains(&edge.b)) {
+            let crossed = strong
+                .iter()
+                .filter(|other| parts(ends(edge), ends(other)) && parts(ends(other), ends(edge)));
+            sum += crossed.map(|other| (edge.weight * other.weight).powi(2)).sum::<f64>();
+        }
+        sum
+    }
+}
+
+/// Whether the line through two points has the other two on opposite sides.
+fn parts([from, to]: [Point; 2], others: [Point; 2]) -> bool {
+    let side = |[x, y]: Point| (to[0] - from[0]) * (y - from[1]) - (to[1] - from[1]) * (x - from[0]);
+    side(others[0]) * side(others[1]) < 0.0
 }
 
 fn from_segment(at: Point, [from, to]: [Point; 2]) -> f64 {

@@ -8,7 +8,7 @@ use super::labels::{self, Label};
 use super::pen::Pen;
 use crate::canvas::{Canvas, Form, Paint, Point};
 use crate::layout::outline;
-use crate::palette::{HIGHLIGHT, Symbol};
+use crate::palette::{HIGHLIGHT, MUTED, Symbol};
 
 const MARGIN: f64 = 12.0;
 /// A few nodes are not spread over a whole page.
@@ -103,11 +103,12 @@ impl Panel {
                 angles
                     .map(move |angle| [x + REACH * spacing * angle.cos(), y + REACH * spacing * angle.sin()])
             };
+            let opacity = if *colour == MUTED { 0.13 } else { 0.2 };
             let rim: Vec<Point> = outline(members, &positions).into_iter().flat_map(around).collect();
             let corners = outline(&Vec::from_iter(0..rim.len()), &rim).into_iter().map(|corner| rim[corner]);
             canvas.draw(
                 Form::Polygon(corners.collect()),
-                Paint { class: "region", ..Paint::fill(colour).faded(0.2) },
+                Paint { class: "region", ..Paint::fill(colour).faded(opacity) },
             );
         }
         for &[a, b] in marked {

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::drawing::{Node, Scene};
 use crate::canvas::{Anchor, Canvas, Face, Form, Paint, Point, TEXT, text_width};
-use crate::layout::{distance, outline};
+use crate::layout::{centroid, distance, outline};
 use crate::palette::{MUTED, PAPER};
 use crate::text::shortened;
 
@@ -109,7 +109,10 @@ fn in_oblongs(scene: &mut Scene) -> Option<Vec<Label>> {
     let fitting = |node: &Node| (room / text_width(&node.text, 1.0)).min(largest);
     let mut sizes: Vec<f64> = scene.nodes.iter().map(fitting).collect();
     sizes.sort_by(f64::total_cmp);
-    sizes.first().filter(|&&least| least >= SMALLEST_TEXT)?;
+    // A few long names do not cost all the others their place.
+    sizes
+        .get(sizes.len() / 20)
+        .filter(|&&small| small >= SMALLEST_TEXT && sizes[0] >= 0.75 * SMALLEST_TEXT)?;
     let usual = sizes[sizes.len() / 4];
     let label = |node: &mut Node| {
         let size = fitting(node).min(usual);
@@ -160,7 +163,12 @@ pub fn add_regions(scene: &Scene, panel: Point, labels: &mut Vec<Label>) {
             let ([x, y], angles) = (positions[node], (0..12).map(|step| TAU * f64::from(step) / 12.0));
             angles.map(move |angle| [x + reach[0] * angle.cos(), y + reach[1] * angle.sin()])
         };
-        let rim = outline(&region.members, &positions).into_iter().flat_map(around);
+        let middle = centroid(region.members.iter().map(|&node| positions[node]));
+        let outside = |node: usize| {
+            let least = distance(positions[node], middle) + 0.25 * scene.spacing;
+            around(node).filter(move |&at| distance(at, middle) > least)
+        };
+        let rim = outline(&region.members, &positions).into_iter().flat_map(outside);
         let free = rim.filter(|&at| Area(at, half).is_free(&taken, panel)).map(|at| (from_others(at), at));
         if let Some((_, centre)) = free.max_by(|a, b| a.0.total_cmp(&b.0)) {
             taken.push(Area(centre, half));

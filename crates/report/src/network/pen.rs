@@ -22,7 +22,7 @@ impl Pen {
         let is_crowded = edges.len() > 2 * nodes * panels;
         Self {
             lightest: if is_crowded { size(edges.len() - 1) } else { 0.0 },
-            strong: size((nodes * panels * 3 / 4).min(edges.len() / 2)),
+            strong: size((nodes * panels / 2).min(edges.len() / 2)),
             heaviest: size(0),
             widest: (0.14 * spacing).min(170.0 / crowd).clamp(2.0, 10.0),
             faintest: (1.6 / crowd).clamp(0.05, 0.4),

@@ -94,7 +94,7 @@ fn groups(document: &Document) -> Option<Table> {
         overall.map(|overall| Column::of_numbers("global_strength", overall.strengths.iter().copied())),
     );
     let note = match overall {
-        Some(_) => "Global strength is the sum of the absolute weights.",
+        Some(_) => "Global strength is the sum of the absolute weights, without what noise adds to it.",
         None => {
             "A larger group shows more edges, and two groups' edges differ by chance too. covgraph differ tests them."
         }

@@ -25,6 +25,8 @@ pub struct Pairs {
     total: usize,
     /// How many each node has in all, if some are left out.
     counts: Option<Vec<usize>>,
+    /// The nodes that a group has no values of.
+    lacks: Vec<usize>,
 }
 
 /// Two nodes, and the number by whose size they are ranked.
@@ -69,20 +71,20 @@ impl Held {
         };
         table.columns.splice(0..0, [ends("a", 0), ends("b", 1)]);
         table.columns.retain(Column::says_something);
-        Pairs { table, file, total: self.total, counts: self.counts }
+        Pairs { table, file, total: self.total, counts: self.counts, lacks: Vec::new() }
     }
 }
 
 /// The result's own network, and then each group's.
 pub fn networks(document: &Document) -> Vec<Pairs> {
-    let (own, has_groups) = (document.edges.as_ref(), !document.groups.is_empty());
+    let most = MOST_CELLS / (1 + document.groups.len());
     let own =
-        own.map(|edges| (if has_groups { "Common network" } else { "Edge" }.to_owned(), edges, "edges.csv"));
-    let groups =
-        document.groups.iter().map(|group| (format!("Group {}", group.name), &group.edges, "result.json"));
-    let all: Vec<_> = own.into_iter().chain(groups).collect();
-    let most = MOST_CELLS / all.len().max(1);
-    all.into_iter().map(|(title, edges, file)| network(document, &title, edges, file, most)).collect()
+        document.edges.iter().map(|edges| network(document, "Common network", edges, "edges.csv", most));
+    let groups = document.groups.iter().map(|group| Pairs {
+        lacks: group.lacks.clone(),
+        ..network(document, &format!("Group {}", group.name), &group.edges, "group-edges.csv", most)
+    });
+    own.chain(groups).collect()
 }
 
 fn network(document: &Document, title: &str, edges: &Edges, file: &'static str, most_cells: usize) -> Pairs {

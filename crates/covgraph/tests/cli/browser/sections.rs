@@ -12,6 +12,7 @@ fn two_groups(differs: bool) -> Value {
     let p = if differs { 0.001 } else { 0.4 };
     saved["command"] = "differ".into();
     saved["groups"] = json!([group("young", 0.1), group("old", -0.3)]);
+    saved["groups"][1]["lacks"] = json!([5]);
     saved["overall"] =
         json!({"structure_p": p, "strength_p": 0.6, "strengths": [0.1, 0.3], "detectable": 0.52});
     saved["tests"] = json!([{
@@ -40,7 +41,9 @@ fn groups_share_a_layout_and_their_differences_are_marked() {
     }
     page.click("#tests button", "Pair");
     assert_eq!([page.detail("Difference, old less young"), page.detail("Differs")], ["-0.4", "yes"]);
-    assert_eq!(page.texts("#details h4")[..4], ["Test", "Common network", "Group young", "Group old"]);
+    assert_eq!(page.column("#details", "Partial correlation"), ["0.4", "0.1", "-0.3"]);
+    page.look_up("gene00003 gene00005");
+    assert_eq!(page.column("#details", "Note"), ["", "No edge.", "No values of gene00005."]);
 
     let mut page = Page::of(&two_groups(false));
     assert!(page.text("#finding").contains("A difference of 0.52 in a typical edge"));
@@ -78,7 +81,7 @@ fn centralities_traits_factors_and_methods_are_shown_where_they_belong() {
 #[test]
 #[ignore = "needs Chromium"]
 fn every_result_that_the_release_saved_can_be_explored() {
-    let mut page = Page::of(&result(&numbered_names(3), 1, 1));
+    let mut page = Page::of(&result(&numbered_names(6), 1, 1));
     let paths =
         std::fs::read_dir(data("results")).unwrap().map(|file| file.unwrap().path().display().to_string());
     for path in paths.filter(|path| path.ends_with(".json")) {
