@@ -23,7 +23,7 @@ const mainLevel = data.levels[data.mainLevel];
 
 const KINDS = {
   number: { text: numberText, isNumber: true },
-  p: { text: (value) => (value !== null && value < 1e-300 ? "< 1e-300" : numberText(value)), isNumber: true },
+  p: { text: (value) => (value !== null && value <= 1e-300 ? "< 1e-300" : numberText(value)), isNumber: true },
   truth: { text: (value) => (value ? "yes" : "no"), isNumber: true },
   text: { text: (value) => value ?? "" },
   node: { text: (node) => nodeNames[node], content: (node) => nodeLink(node) },

@@ -64,8 +64,7 @@ function neighbours(node) {
   return [
     rows.length > 0 ? partners(network, node, rows, title) : subheading(title),
     network.lacks.includes(node) && note("It has no values there."),
-    leftOut > 0 &&
-      note(`The page holds ${grouped(rows.length)} of them, the strongest among them. ${network.file} has all.`),
+    leftOut > 0 && note(`The page holds ${grouped(rows.length)} of them, with the strongest. ${network.file} has all.`),
   ];
 }
 
@@ -166,9 +165,9 @@ function ofPair(nodes) {
     state.network &&
       !data.comparesGroups &&
       !data.tests && [subheading("Edge"), inPairTable(state.network, nodes, "No edge.")],
-    !data.tests && note(data.aboutUntested),
-    state.network && sharedNeighbours(nodes),
+    !data.tests && note(`${state.network?.note ?? ""} ${data.aboutUntested}`.trim()),
     mentions("node"),
+    state.network && sharedNeighbours(nodes),
   ];
 }
 
@@ -185,16 +184,19 @@ function ofCommunity(community) {
   ];
 }
 
-/** While nothing is chosen. */
-function invitation() {
-  const { network } = state;
-  const rows = network ? range(Math.min(10, network.columns[0].values.length)) : [];
-  const action = (row) => pairButton(endsOf(network, row));
-  return [
-    note("Choose a node, a community or a name in a table, or search above. With Shift, a second node makes a pair."),
-    rows.length > 0 && titled({ title: "Strongest edges", columns: network.columns.slice(0, 4), rows, action }),
-  ];
+function firstPairs(title, table, keys) {
+  const rows = range(Math.min(10, table.columns[0].values.length));
+  const columns = table.columns.filter(({ key }) => ["a", "b", "weight", ...keys].includes(key));
+  return rows.length > 0 && titled({ title, columns, rows, action: (row) => pairButton(endsOf(table, row)) });
 }
+
+/** While nothing is chosen. */
+const invitation = () => [
+  note("Choose a node, a community or a name in a table, or search above. With Shift, a second node makes a pair."),
+  data.comparesGroups && data.tests
+    ? firstPairs("The smallest p-values", data.tests, ["adjusted_p", "rejected"])
+    : state.network && firstPairs("Strongest edges", state.network, ["probability", "frequency", "adjusted_p"]),
+];
 
 function answer({ nodes, community }) {
   if (community !== undefined) return ofCommunity(community);

@@ -85,7 +85,8 @@ function drawNodes(nodes, view, placer, { chosen, isFaded, isCrowded }) {
     if (opacity) marks.push(svg("path", { d: nodePath(symbol.shape, at, radius, stretch), fill: "#ffffff" }));
     marks.push(nodeMark(symbol, at, radius, stretch, { class: "node", "data-node": node, opacity }));
     if (size) names.push(textMark(shortName(node), at, size, { opacity, ...(symbol.isDark && { fill: "#ffffff" }) }));
-    if (size || view.spacing > ROOMY) placer.keepFree(at, [radius + stretch, radius]);
+    if (size || view.spacing > ROOMY || state.choice.nodes.includes(node))
+      placer.keepFree(at, [radius + stretch, radius]);
   }
   const named = size ? [] : nodes.filter((node) => !isFaded(node)).slice(0, MOST_LABELS_TRIED);
   const margin = view.spacing <= ROOMY && state.choice.nodes.length === 0 ? 14 : 0;
@@ -124,6 +125,7 @@ export function drawPicture(view) {
 
   const signs = [-1, 1].filter((sign) => own.concat(others).some((row) => sign * weights[row] > 0));
   const [key, keyHeight] = drawKey({ width: size[0], top: size[1], pen, signs, hasBands: bands.length > 0 });
+  const fade = isCrowded ? 0.3 : 1;
   const [width, height] = [size[0], Math.ceil(size[1] + keyHeight)];
   const picture = svg(
     "svg",
@@ -131,9 +133,9 @@ export function drawPicture(view) {
     svg("rect", { width, height, fill: "#ffffff" }),
     shaded.map(({ mark }) => mark),
     svg("g", { class: "bands" }, bands),
-    svg("g", { class: "edges" }, draw(others, { fade: choice.length > 0 ? 0.12 : 1 })),
+    svg("g", { class: "edges" }, draw(others, { fade: choice.length > 0 ? 0.12 : fade })),
     isCrowded && svg("g", { class: "dots", opacity: choice.length > 0 ? 0.4 : 1 }, dots(inSight, view)),
-    svg("g", { class: "edges" }, draw(own, community === undefined ? { least: 0.5 } : {})),
+    svg("g", { class: "edges" }, draw(own, community === undefined ? { least: 0.5 } : { fade })),
     marks,
     svg("g", { class: "names", "text-anchor": "middle" }, names, labels),
     key,

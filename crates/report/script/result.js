@@ -1,11 +1,24 @@
 // The result, as src/page/data.rs wrote it, and the questions that several views ask of it.
 
-export const data = JSON.parse(document.getElementById("data").textContent);
+/** The inverse of src/page/packed.rs. */
+function unpacked({ codes, width, meanings }) {
+  const values = new Array(codes.length / width);
+  for (let item = 0, at = 0; item < values.length; item++) {
+    let code = 0;
+    for (let digit = 0; digit < width; digit++) code = 64 * code + codes.charCodeAt(at++) - 63;
+    values[item] = meanings ? meanings[code] : code;
+  }
+  return values;
+}
+
+export const data = JSON.parse(document.getElementById("data").textContent, (_, value) =>
+  value?.codes === undefined ? value : unpacked(value),
+);
 
 /** On a latent or average graph the nodes are the clusters, and otherwise the variables. */
 export const nodeNames = data.clusters ?? data.variables;
 
-export const range = (length) => Array.from({ length }, (_, index) => index);
+export const range = (length) => new Array(length).fill(0).map((_, index) => index);
 
 export const columnOf = (table, key) => table.columns.find((column) => column.key === key);
 

@@ -46,7 +46,7 @@ function redraw() {
   requestAnimationFrame(() => {
     isDrawPending = false;
     const { picture, passing, drawn } = drawPicture(currentView());
-    scene.replaceChildren(picture);
+    scene.firstElementChild.replaceWith(picture);
     if (!state.network) return;
     const which = drawn < passing ? ", the strongest in sight" : "";
     byId("drawn").textContent = `Showing ${grouped(drawn)} of ${count(state.network.total, "edge")}${which}.`;
@@ -80,7 +80,7 @@ function reveal() {
   selection.call(zoom.translateTo, ...unzoomed(nodes.length === 1 ? fitted(nodes, frame.size).middle : middle));
 }
 
-/** Events go to a pane over the picture, since a touch would be lost when a new drawing replaced its element. */
+/** Events go to a pane over the picture, since a click or touch would be lost when a new drawing replaced its element. */
 const markUnder = (event) =>
   document
     .elementsFromPoint(event.clientX, event.clientY)

@@ -59,7 +59,7 @@ pub fn tested_quantity(document: &Document) -> String {
         [first, second] => {
             format!("difference, {} less {}", shortened(&second.name, 30), shortened(&first.name, 30))
         }
-        _ => "difference between the groups".to_owned(),
+        _ => "largest less smallest weight".to_owned(),
     }
 }
 
@@ -134,7 +134,7 @@ pub fn pair(document: &Document, a: usize, b: usize, longest: usize) -> String {
 
 /// A p-value of zero has only run out of digits.
 pub fn p_value(p: f64) -> String {
-    if p < 1e-300 { "< 1e-300".to_owned() } else { number(p) }
+    if p <= 1e-300 { "< 1e-300".to_owned() } else { number(p) }
 }
 
 fn paint(rows: &[Row], quantity: &str, note_heading: &str) -> Canvas {

@@ -1,8 +1,8 @@
-//! What a variable is called in a figure: its name or its label.
+//! What variables and groups are called in a figure.
 
 use std::collections::BTreeMap;
 
-use analysis::Document;
+use analysis::document::{Document, Group};
 
 /// A label up to this long is a name, such as a gene's symbol, and a longer one is wording.
 const LONGEST_NAME: usize = 12;
@@ -33,4 +33,10 @@ impl<'a> Naming<'a> {
     pub fn full(&self, name: &str) -> String {
         self.labels.get(name).map_or_else(|| name.to_owned(), |label| format!("{name}: {label}"))
     }
+}
+
+/// With the column that the groups come from, since a name such as `1` says little.
+pub fn group_title(document: &Document, group: &Group) -> String {
+    let column = document.settings.get("by").and_then(|column| column.as_str());
+    format!("{}: {}", column.unwrap_or("Group"), group.name)
 }

@@ -14,7 +14,7 @@ use sheet::{Network, Sheet};
 use crate::canvas::Figure;
 use crate::colouring::Colouring;
 use crate::layout::{Disc, Layout, MOST_NODES_DRAWN};
-use crate::naming::Naming;
+use crate::naming::{Naming, group_title};
 use crate::palette::{MUTED, Symbol, community_symbols};
 use crate::summary::weight_name;
 use crate::text::{count, grouped, number};
@@ -166,7 +166,7 @@ fn groups(part: &Part<'_>, layout: &Layout) -> Option<Figure> {
     let graphs: Vec<Graph> = shown.iter().map(|group| part.of(group.edges.graph())).collect();
     let network = |(group, graph): (&Group, _)| {
         Network::new(
-            format!("{} (n = {})", group.name, grouped(group.n)),
+            format!("{} (n = {})", group_title(document, group), grouped(group.n)),
             graph,
             MOST_EDGES_DRAWN / shown.len(),
         )

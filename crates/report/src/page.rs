@@ -3,6 +3,7 @@
 mod data;
 mod finding;
 mod listings;
+mod packed;
 mod pairs;
 mod partitions;
 mod script;

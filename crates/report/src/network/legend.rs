@@ -7,7 +7,8 @@ use crate::text::{capitalised, number};
 
 const SIZE: f64 = TEXT - 0.5;
 const LINE: f64 = 15.0;
-const WIDEST_COLUMN: f64 = 290.0;
+/// Three fit across a figure.
+const WIDEST_COLUMN: f64 = 275.0;
 const LONGEST_ENTRY: usize = 4;
 const KEY_LINE: f64 = 21.0;
 
@@ -65,12 +66,18 @@ impl List {
         self.blocks.iter().map(Block::height).sum()
     }
 
+    /// By how much a column may run over, so that a section is not split.
+    fn slack(&self) -> f64 {
+        if matches!(self.blocks.first(), Some(Block::Heading(_))) { 5.0 * LINE } else { 0.0 }
+    }
+
     /// Returns the height of the longest column.
     pub fn paint(&self, canvas: &mut Canvas, [mut x, top]: Point, columns: usize) -> f64 {
         let (share, mut y, mut longest) = (self.height() / columns as f64, top, 0.0_f64);
         let mut follows_heading = false;
         for block in &self.blocks {
-            if y - top >= share && !follows_heading {
+            let overrun = if matches!(block, Block::Heading(_)) { 0.0 } else { self.slack() };
+            if y - top >= share + overrun && !follows_heading {
                 (x, y) = (x + self.width, top);
             }
             match block {

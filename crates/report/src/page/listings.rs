@@ -2,7 +2,8 @@
 
 use analysis::document::{Document, Group, Stability, TraitTest};
 
-use super::table::{Column, Table, Values, rounded};
+use super::packed::Packed;
+use super::table::{Column, Table, Whole};
 use crate::columns::{self, node_columns};
 use crate::layout::Layout;
 use crate::summary::by_significance;
@@ -22,12 +23,12 @@ pub fn of_nodes(document: &Document, layout: &Layout) -> Vec<Column> {
     let column = |(key, values)| {
         let mut column = match values {
             columns::Column::Texts(texts) => Column::of_texts(key, texts),
-            columns::Column::Counts(counts) => Column::new(key, Values::Count(counts.into_owned())),
+            columns::Column::Counts(counts) => Column::of_whole(key, Whole::Count, counts.iter().copied()),
             columns::Column::Numbers(numbers) => Column::of_numbers(key, numbers.iter().copied()),
         };
         if let Some(ends) = stability.and_then(|found| found.centralities.get(key)) {
             [column.lower, column.upper] =
-                [&ends.lower, &ends.upper].map(|end| Some(rounded(end.iter().copied())));
+                [&ends.lower, &ends.upper].map(|end| Some(Packed::of_numbers(end.iter().copied())));
         }
         let coefficient = stability.and_then(|found| found.case_dropping.get(key));
         column.remark = coefficient.map(|&cs| format!("CS {}: {}", number(cs), Stability::verdict(cs)));
@@ -83,7 +84,7 @@ fn cut<T>(rows: &mut Vec<T>, file: &str) -> String {
 fn groups(document: &Document) -> Option<Table> {
     let groups = Some(&document.groups).filter(|groups| !groups.is_empty())?;
     let counts =
-        |key, count: fn(&Group) -> usize| Column::new(key, Values::Count(groups.iter().map(count).collect()));
+        |key, count: fn(&Group) -> usize| Column::of_whole(key, Whole::Count, groups.iter().map(count));
     let mut columns = vec![
         Column::of_texts("group", groups.iter().map(|group| &group.name)),
         counts("n", |group| group.n),
@@ -108,11 +109,11 @@ fn enrichment(document: &Document) -> Option<Table> {
     tests.retain(|test| test.community < communities);
     let note = cut(&mut tests, "enrichment.csv");
     let columns = vec![
-        Column::new("community", Values::Community(tests.iter().map(|test| test.community).collect())),
+        Column::of_whole("community", Whole::Community, tests.iter().map(|test| test.community)),
         Column::of_texts("set", tests.iter().map(|test| &test.set)),
-        Column::new("community_size", Values::Count(tests.iter().map(|test| test.community_size).collect())),
-        Column::new("set_size", Values::Count(tests.iter().map(|test| test.set_size).collect())),
-        Column::new("overlap", Values::Count(tests.iter().map(|test| test.overlap).collect())),
+        Column::of_whole("community_size", Whole::Count, tests.iter().map(|test| test.community_size)),
+        Column::of_whole("set_size", Whole::Count, tests.iter().map(|test| test.set_size)),
+        Column::of_whole("overlap", Whole::Count, tests.iter().map(|test| test.overlap)),
         Column::of_numbers("expected", tests.iter().map(|test| test.expected)),
         Column::of_numbers("p", tests.iter().map(|test| test.p)),
         Column::of_numbers("adjusted_p", tests.iter().map(|test| test.adjusted_p)),
@@ -126,9 +127,9 @@ fn traits(document: &Document) -> Option<Table> {
     tests.sort_by(|a, b| a.p.total_cmp(&b.p));
     let note = format!("Each community's score against each trait. {}", cut(&mut tests, "traits.csv"));
     let columns = vec![
-        Column::new("community", Values::Community(tests.iter().map(|test| test.community).collect())),
+        Column::of_whole("community", Whole::Community, tests.iter().map(|test| test.community)),
         Column::of_texts("trait", tests.iter().map(|test| &test.name)),
-        Column::new("n", Values::Count(tests.iter().map(|test| test.n).collect())),
+        Column::of_whole("n", Whole::Count, tests.iter().map(|test| test.n)),
         Column::of_numbers("correlation", tests.iter().map(|test| test.correlation)),
         Column::of_numbers("p", tests.iter().map(|test| test.p)),
         Column::of_numbers("adjusted_p", tests.iter().map(|test| test.adjusted_p)),
@@ -140,8 +141,8 @@ fn traits(document: &Document) -> Option<Table> {
 fn redundant(document: &Document) -> Option<Table> {
     let pairs = Some(&document.redundant).filter(|pairs| !pairs.is_empty())?;
     let columns = vec![
-        Column::new("variable", Values::Node(pairs.iter().map(|pair| pair.a).collect())),
-        Column::new("b", Values::Node(pairs.iter().map(|pair| pair.b).collect())),
+        Column::of_whole("variable", Whole::Node, pairs.iter().map(|pair| pair.a)),
+        Column::of_whole("b", Whole::Node, pairs.iter().map(|pair| pair.b)),
         Column::of_numbers("overlap", pairs.iter().map(|pair| pair.overlap)),
     ];
     let note = "Pairs so alike, by their weighted topological overlap, that they may distort the communities and the \
@@ -150,14 +151,13 @@ fn redundant(document: &Document) -> Option<Table> {
 }
 
 fn hidden(document: &Document) -> Option<Table> {
-    let hidden = document.hidden.as_ref().filter(|hidden| hidden.rank > 0)?;
-    let variables = Vec::from_iter(0..document.variables.len());
-    let names =
-        if document.nodes_are_variables() { Values::Node(variables) } else { Values::Variable(variables) };
+    let hidden =
+        document.hidden.as_ref().filter(|hidden| hidden.rank > 0 && document.nodes_are_variables())?;
+    let names = Column::of_whole("variable", Whole::Node, 0..document.variables.len());
     let factor = |factor: usize| {
         Column::of_numbers(&format!("factor {}", factor + 1), hidden.loadings.iter().map(|own| own[factor]))
     };
-    let columns = [Column::new("variable", names)].into_iter().chain((0..hidden.rank).map(factor)).collect();
+    let columns = [names].into_iter().chain((0..hidden.rank).map(factor)).collect();
     let note = "Each variable's loadings. The edges are what remains when these factors are held fixed.";
     Some(table("hidden", "Hidden factors", note, columns))
 }

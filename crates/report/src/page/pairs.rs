@@ -7,12 +7,13 @@ use analysis::document::{Document, EdgeField, EdgeTest, Edges};
 use serde::Serialize;
 
 use super::plain;
-use super::table::{Column, Table, Values};
+use super::table::{Column, Table, Whole};
 use crate::intervals::tested_quantity;
+use crate::naming::group_title;
 use crate::summary::weight_name;
 
 /// The cells of all networks together, and those of the tests. Each makes about 6 MB.
-const MOST_CELLS: usize = 1_000_000;
+const MOST_CELLS: usize = 2_500_000;
 const TEST_COLUMNS: usize = 8;
 
 /// The strongest pair comes first.
@@ -67,7 +68,7 @@ impl Held {
 
     fn with(self, mut table: Table, file: &'static str) -> Pairs {
         let ends = |key, end: usize| {
-            Column::new(key, Values::Node(self.pairs.iter().map(|(_, (ends, _))| ends[end]).collect()))
+            Column::of_whole(key, Whole::Node, self.pairs.iter().map(|(_, (ends, _))| ends[end]))
         };
         table.columns.splice(0..0, [ends("a", 0), ends("b", 1)]);
         table.columns.retain(Column::says_something);
@@ -82,7 +83,7 @@ pub fn networks(document: &Document) -> Vec<Pairs> {
         document.edges.iter().map(|edges| network(document, "Common network", edges, "edges.csv", most));
     let groups = document.groups.iter().map(|group| Pairs {
         lacks: group.lacks.clone(),
-        ..network(document, &format!("Group {}", group.name), &group.edges, "group-edges.csv", most)
+        ..network(document, &group_title(document, group), &group.edges, "group-edges.csv", most)
     });
     own.chain(groups).collect()
 }
@@ -106,7 +107,9 @@ fn network(document: &Document, title: &str, edges: &Edges, file: &'static str, 
             held.pairs.iter().map(|(_, (ends, _))| rejected.get(ends).copied()).collect();
         columns.extend(own.iter().flat_map(|tests| evidence(tests)));
     }
-    held.with(Table { title: plain(title), columns, ..Table::default() }, file)
+    let about_ends = "Lower and upper are the ends of the bootstrap interval, which is no test against zero.";
+    let note = edges.column(EdgeField::Lower).map_or("", |_| about_ends).to_owned();
+    held.with(Table { title: plain(title), note, columns, ..Table::default() }, file)
 }
 
 /// Results of release 0.1.0 have an interval only for the precision entry.

@@ -2,8 +2,9 @@
 
 use serde::Serialize;
 
+use super::packed::Packed;
 use super::plain;
-use crate::text::{capitalised, number};
+use crate::text::capitalised;
 
 #[derive(Default, Serialize)]
 pub struct Table {
@@ -25,38 +26,35 @@ pub struct Column {
     values: Values,
     /// The ends of each value's interval.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub lower: Option<Vec<Rounded>>,
+    pub lower: Option<Packed>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub upper: Option<Vec<Rounded>>,
+    pub upper: Option<Packed>,
     /// How far the whole column can be trusted.
     pub remark: Option<String>,
 }
 
-#[derive(Serialize)]
-#[serde(tag = "kind", content = "values", rename_all = "lowercase")]
-pub enum Values {
-    Node(Vec<usize>),
-    Variable(Vec<usize>),
-    Community(Vec<usize>),
-    Text(Vec<String>),
-    #[serde(rename = "number")]
-    Count(Vec<usize>),
-    Number(Vec<Rounded>),
-    P(Vec<Rounded>),
-    Truth(Vec<u8>),
+/// What a column's whole numbers are.
+#[derive(Clone, Copy)]
+pub enum Whole {
+    Node,
+    Community,
+    Count,
 }
 
-/// A number with the digits that the summary shows.
 #[derive(Serialize)]
-pub struct Rounded(Option<f64>);
-
-pub fn rounded(values: impl IntoIterator<Item = f64>) -> Vec<Rounded> {
-    values.into_iter().map(|value| Rounded(number(value).parse().ok())).collect()
+#[serde(tag = "kind", content = "values", rename_all = "lowercase")]
+enum Values {
+    Node(Packed),
+    Community(Packed),
+    Number(Packed),
+    P(Packed),
+    Truth(Packed),
+    Text(Vec<String>),
 }
 
 impl Column {
     /// `key` is the name of the field in the result.
-    pub fn new(key: &str, values: Values) -> Self {
+    fn new(key: &str, values: Values) -> Self {
         let heading = match key {
             "a" => "Between".to_owned(),
             "b" => "And".to_owned(),
@@ -74,8 +72,17 @@ impl Column {
         }
     }
 
+    pub fn of_whole(key: &str, kind: Whole, values: impl IntoIterator<Item = usize>) -> Self {
+        let of_kind = match kind {
+            Whole::Node => Values::Node,
+            Whole::Community => Values::Community,
+            Whole::Count => Values::Number,
+        };
+        Self::new(key, of_kind(Packed::of_counts(values)))
+    }
+
     pub fn of_numbers(key: &str, values: impl IntoIterator<Item = f64>) -> Self {
-        let values = rounded(values);
+        let values = Packed::of_numbers(values);
         Self::new(
             key,
             if matches!(key, "p" | "adjusted_p") { Values::P(values) } else { Values::Number(values) },
@@ -88,7 +95,8 @@ impl Column {
 
     /// Whether each test passes at the false discovery rate.
     pub fn of_verdicts(heading: &str, verdicts: impl IntoIterator<Item = bool>) -> Self {
-        Self::new("rejected", Values::Truth(verdicts.into_iter().map(u8::from).collect())).headed(heading)
+        Self::new("rejected", Values::Truth(Packed::of_counts(verdicts.into_iter().map(usize::from))))
+            .headed(heading)
     }
 
     pub fn headed(self, heading: &str) -> Self {
@@ -97,7 +105,7 @@ impl Column {
 
     /// False if it has numbers, and none is defined.
     pub fn says_something(&self) -> bool {
-        !matches!(&self.values, Values::Number(values) if !values.is_empty() && values.iter().all(|value| value.0.is_none()))
+        !matches!(&self.values, Values::Number(values) if values.is_undefined())
     }
 }
 

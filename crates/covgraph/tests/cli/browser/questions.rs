@@ -55,8 +55,7 @@ fn any_pair_has_its_test_and_interval() {
             ("Adjusted p", "adjusted_p"),
         ] {
             let (shown, exact) = (page.detail(term).parse::<f64>().unwrap(), test[field].as_f64().unwrap());
-            let rounding = if exact.abs() < 1e-3 { 0.05 } else { 0.005 };
-            assert!((shown / exact - 1.0).abs() <= rounding, "{term}: {shown} for {exact}");
+            assert!((shown / exact - 1.0).abs() <= 0.005, "{term}: {shown} for {exact}");
         }
         assert_eq!(page.count("#tests .marked"), 1);
     }
@@ -171,5 +170,25 @@ fn a_table_is_sorted_filtered_and_copied_whole() {
         "Between\tAnd\tWeight\tFrequency\tLower\tUpper\n\
          gene00013\tgene00014\t0.143\t0.8\t0.0729\t0.213\n\
          gene00014\tgene00015\t0.4\t0.8\t0.33\t0.47\n"
+    );
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_page_that_lacks_some_edges_never_denies_one() {
+    // Each of the 200 networks gets a share of the page that 100 variables, all joined, exceed.
+    let mut saved = result(&numbered_names(100), 1, 100);
+    saved["edges"][98]["weight"] = json!(0.001);
+    saved["groups"] = (0..199).map(|group| json!({"name": group.to_string(), "n": 9, "edges": []})).collect();
+    let mut page = Page::of(&saved);
+    page.look_up("gene00000");
+    assert!(
+        page.text("#details h4").starts_with("99 neighbours")
+            && page.text("#details").contains("edges.csv has all")
+    );
+    page.look_up("gene00000 gene00099");
+    assert_eq!(
+        page.column("#details", "Note")[..2],
+        ["The page holds only the strongest pairs, and not this one. See edges.csv.", "No edge."]
     );
 }
