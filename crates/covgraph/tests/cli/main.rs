@@ -13,6 +13,7 @@ mod demo;
 mod enrich;
 mod figures;
 mod fit;
+mod groups;
 mod harness;
 mod infer;
 mod input;
