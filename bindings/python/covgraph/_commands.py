@@ -10,11 +10,14 @@ from ._tables import FilePath, Lists, Table, Texts
 
 def demo(
     *,
+    min_weight: float | None = None,
     seed: int = 1,
     threads: int | None = None,
     max_memory: float | str | None = None,
     timings: bool = False,
     node_groups: Lists | None = None,
+    node_labels: Lists | None = None,
+    layout_from: Result | FilePath | None = None,
     out: FilePath | None = None,
     formats: Texts | None = None,
     quiet: bool = False,
@@ -23,6 +26,8 @@ def demo(
 
     Parameters
     ----------
+    min_weight
+        Hide edges whose weight is smaller in size than this, in the figures and the GraphML.
     seed
         Seed of every random choice.
     threads
@@ -34,10 +39,16 @@ def demo(
     node_groups
         Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
         name, a frame or a result.
+    node_labels
+        Show this wording or full name for each variable (variable,label) [default: the wording in
+        the input]. Give a path, a series or dict by name, or a frame.
+    layout_from
+        Draw the nodes in the places and colours of this saved result. Give a path, or a result.
     out
         Also write the result, its tables, its figures and a report into this folder.
     formats
-        Write only these kinds of file, of json, csv, graphml, html and svg.
+        Write only these kinds of file, of json, csv, graphml, html, svg, pdf and png. By default,
+        all but the last two.
     quiet
         Give no warnings and show no progress.
     """
@@ -95,6 +106,7 @@ def fit(
     include: Texts | None = None,
     exclude: Texts | None = None,
     confound_columns: Texts | None = None,
+    min_weight: float | None = None,
     seed: int = 1,
     threads: int | None = None,
     max_memory: float | str | None = None,
@@ -103,6 +115,8 @@ def fit(
     design: Table | None = None,
     bridge_groups: Lists | None = None,
     node_groups: Lists | None = None,
+    node_labels: Lists | None = None,
+    layout_from: Result | FilePath | None = None,
     out: FilePath | None = None,
     formats: Texts | None = None,
     quiet: bool = False,
@@ -242,6 +256,8 @@ def fit(
         Leave out these variables, given as for include=.
     confound_columns
         Use only these columns of confounds=, given as for include=.
+    min_weight
+        Hide edges whose weight is smaller in size than this, in the figures and the GraphML.
     seed
         Seed of every random choice.
     threads
@@ -265,10 +281,16 @@ def fit(
     node_groups
         Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
         name, a frame or a result.
+    node_labels
+        Show this wording or full name for each variable (variable,label) [default: the wording in
+        the input]. Give a path, a series or dict by name, or a frame.
+    layout_from
+        Draw the nodes in the places and colours of this saved result. Give a path, or a result.
     out
         Also write the result, its tables, its figures and a report into this folder.
     formats
-        Write only these kinds of file, of json, csv, graphml, html and svg.
+        Write only these kinds of file, of json, csv, graphml, html, svg, pdf and png. By default,
+        all but the last two.
     quiet
         Give no warnings and show no progress.
     n_jobs
@@ -320,12 +342,15 @@ def cluster(
     include: Texts | None = None,
     exclude: Texts | None = None,
     confound_columns: Texts | None = None,
+    min_weight: float | None = None,
     seed: int = 1,
     threads: int | None = None,
     max_memory: float | str | None = None,
     timings: bool = False,
     confounds: Table | None = None,
     node_groups: Lists | None = None,
+    node_labels: Lists | None = None,
+    layout_from: Result | FilePath | None = None,
     out: FilePath | None = None,
     formats: Texts | None = None,
     quiet: bool = False,
@@ -445,6 +470,8 @@ def cluster(
         Leave out these variables, given as for include=.
     confound_columns
         Use only these columns of confounds=, given as for include=.
+    min_weight
+        Hide edges whose weight is smaller in size than this, in the figures and the GraphML.
     seed
         Seed of every random choice.
     threads
@@ -460,10 +487,16 @@ def cluster(
     node_groups
         Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
         name, a frame or a result.
+    node_labels
+        Show this wording or full name for each variable (variable,label) [default: the wording in
+        the input]. Give a path, a series or dict by name, or a frame.
+    layout_from
+        Draw the nodes in the places and colours of this saved result. Give a path, or a result.
     out
         Also write the result, its tables, its figures and a report into this folder.
     formats
-        Write only these kinds of file, of json, csv, graphml, html and svg.
+        Write only these kinds of file, of json, csv, graphml, html, svg, pdf and png. By default,
+        all but the last two.
     quiet
         Give no warnings and show no progress.
     """
@@ -511,6 +544,7 @@ def infer(
     include: Texts | None = None,
     exclude: Texts | None = None,
     confound_columns: Texts | None = None,
+    min_weight: float | None = None,
     seed: int = 1,
     threads: int | None = None,
     max_memory: float | str | None = None,
@@ -518,6 +552,8 @@ def infer(
     clusters: Lists | None = None,
     confounds: Table | None = None,
     node_groups: Lists | None = None,
+    node_labels: Lists | None = None,
+    layout_from: Result | FilePath | None = None,
     out: FilePath | None = None,
     formats: Texts | None = None,
     quiet: bool = False,
@@ -626,6 +662,8 @@ def infer(
         Leave out these variables, given as for include=.
     confound_columns
         Use only these columns of confounds=, given as for include=.
+    min_weight
+        Hide edges whose weight is smaller in size than this, in the figures and the GraphML.
     seed
         Seed of every random choice.
     threads
@@ -644,10 +682,16 @@ def infer(
     node_groups
         Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
         name, a frame or a result.
+    node_labels
+        Show this wording or full name for each variable (variable,label) [default: the wording in
+        the input]. Give a path, a series or dict by name, or a frame.
+    layout_from
+        Draw the nodes in the places and colours of this saved result. Give a path, or a result.
     out
         Also write the result, its tables, its figures and a report into this folder.
     formats
-        Write only these kinds of file, of json, csv, graphml, html and svg.
+        Write only these kinds of file, of json, csv, graphml, html, svg, pdf and png. By default,
+        all but the last two.
     quiet
         Give no warnings and show no progress.
     """
@@ -690,6 +734,7 @@ def differ(
     include: Texts | None = None,
     exclude: Texts | None = None,
     confound_columns: Texts | None = None,
+    min_weight: float | None = None,
     seed: int = 1,
     threads: int | None = None,
     max_memory: float | str | None = None,
@@ -697,6 +742,8 @@ def differ(
     confounds: Table | None = None,
     design: Table | None = None,
     node_groups: Lists | None = None,
+    node_labels: Lists | None = None,
+    layout_from: Result | FilePath | None = None,
     out: FilePath | None = None,
     formats: Texts | None = None,
     quiet: bool = False,
@@ -792,6 +839,8 @@ def differ(
         Leave out these variables, given as for include=.
     confound_columns
         Use only these columns of confounds=, given as for include=.
+    min_weight
+        Hide edges whose weight is smaller in size than this, in the figures and the GraphML.
     seed
         Seed of every random choice.
     threads
@@ -812,10 +861,16 @@ def differ(
     node_groups
         Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
         name, a frame or a result.
+    node_labels
+        Show this wording or full name for each variable (variable,label) [default: the wording in
+        the input]. Give a path, a series or dict by name, or a frame.
+    layout_from
+        Draw the nodes in the places and colours of this saved result. Give a path, or a result.
     out
         Also write the result, its tables, its figures and a report into this folder.
     formats
-        Write only these kinds of file, of json, csv, graphml, html and svg.
+        Write only these kinds of file, of json, csv, graphml, html, svg, pdf and png. By default,
+        all but the last two.
     quiet
         Give no warnings and show no progress.
     n_jobs
@@ -863,12 +918,15 @@ def associations(
     include: Texts | None = None,
     exclude: Texts | None = None,
     confound_columns: Texts | None = None,
+    min_weight: float | None = None,
     seed: int = 1,
     threads: int | None = None,
     max_memory: float | str | None = None,
     timings: bool = False,
     confounds: Table | None = None,
     node_groups: Lists | None = None,
+    node_labels: Lists | None = None,
+    layout_from: Result | FilePath | None = None,
     out: FilePath | None = None,
     formats: Texts | None = None,
     quiet: bool = False,
@@ -973,6 +1031,8 @@ def associations(
         Leave out these variables, given as for include=.
     confound_columns
         Use only these columns of confounds=, given as for include=.
+    min_weight
+        Hide edges whose weight is smaller in size than this, in the figures and the GraphML.
     seed
         Seed of every random choice.
     threads
@@ -988,10 +1048,16 @@ def associations(
     node_groups
         Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
         name, a frame or a result.
+    node_labels
+        Show this wording or full name for each variable (variable,label) [default: the wording in
+        the input]. Give a path, a series or dict by name, or a frame.
+    layout_from
+        Draw the nodes in the places and colours of this saved result. Give a path, or a result.
     out
         Also write the result, its tables, its figures and a report into this folder.
     formats
-        Write only these kinds of file, of json, csv, graphml, html and svg.
+        Write only these kinds of file, of json, csv, graphml, html, svg, pdf and png. By default,
+        all but the last two.
     quiet
         Give no warnings and show no progress.
     """
@@ -1008,11 +1074,14 @@ def communities(
     regularization: float | None = None,
     tolerance: float | None = None,
     max_iterations: int | None = None,
+    min_weight: float | None = None,
     seed: int = 1,
     threads: int | None = None,
     max_memory: float | str | None = None,
     timings: bool = False,
     node_groups: Lists | None = None,
+    node_labels: Lists | None = None,
+    layout_from: Result | FilePath | None = None,
     out: FilePath | None = None,
     formats: Texts | None = None,
     quiet: bool = False,
@@ -1042,6 +1111,8 @@ def communities(
         The relative error at which the solver stops [default: 1e-3 for spectral, or else 1e-4].
     max_iterations
         The most iterations of the solver [default: 200 for spectral, or else 5000].
+    min_weight
+        Hide edges whose weight is smaller in size than this, in the figures and the GraphML.
     seed
         Seed of every random choice.
     threads
@@ -1053,10 +1124,16 @@ def communities(
     node_groups
         Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
         name, a frame or a result.
+    node_labels
+        Show this wording or full name for each variable (variable,label) [default: the wording in
+        the input]. Give a path, a series or dict by name, or a frame.
+    layout_from
+        Draw the nodes in the places and colours of this saved result. Give a path, or a result.
     out
         Also write the result, its tables, its figures and a report into this folder.
     formats
-        Write only these kinds of file, of json, csv, graphml, html and svg.
+        Write only these kinds of file, of json, csv, graphml, html, svg, pdf and png. By default,
+        all but the last two.
     quiet
         Give no warnings and show no progress.
     """
@@ -1068,11 +1145,14 @@ def enrich(
     sets: Lists,
     *,
     fdr: float = 0.05,
+    min_weight: float | None = None,
     seed: int = 1,
     threads: int | None = None,
     max_memory: float | str | None = None,
     timings: bool = False,
     node_groups: Lists | None = None,
+    node_labels: Lists | None = None,
+    layout_from: Result | FilePath | None = None,
     out: FilePath | None = None,
     formats: Texts | None = None,
     quiet: bool = False,
@@ -1089,6 +1169,8 @@ def enrich(
         frame, or a dict of each set's members.
     fdr
         The false discovery rate, over all pairs of a community and a set.
+    min_weight
+        Hide edges whose weight is smaller in size than this, in the figures and the GraphML.
     seed
         Seed of every random choice.
     threads
@@ -1100,10 +1182,16 @@ def enrich(
     node_groups
         Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
         name, a frame or a result.
+    node_labels
+        Show this wording or full name for each variable (variable,label) [default: the wording in
+        the input]. Give a path, a series or dict by name, or a frame.
+    layout_from
+        Draw the nodes in the places and colours of this saved result. Give a path, or a result.
     out
         Also write the result, its tables, its figures and a report into this folder.
     formats
-        Write only these kinds of file, of json, csv, graphml, html and svg.
+        Write only these kinds of file, of json, csv, graphml, html, svg, pdf and png. By default,
+        all but the last two.
     quiet
         Give no warnings and show no progress.
     """
@@ -1114,11 +1202,14 @@ def compare(
     first: Lists,
     second: Lists,
     *,
+    min_weight: float | None = None,
     seed: int = 1,
     threads: int | None = None,
     max_memory: float | str | None = None,
     timings: bool = False,
     node_groups: Lists | None = None,
+    node_labels: Lists | None = None,
+    layout_from: Result | FilePath | None = None,
     out: FilePath | None = None,
     formats: Texts | None = None,
     quiet: bool = False,
@@ -1133,6 +1224,8 @@ def compare(
     second
         The labels to compare them with. Variables are matched by name, in any order. Give a path, a
         series or dict by name, a frame or a result.
+    min_weight
+        Hide edges whose weight is smaller in size than this, in the figures and the GraphML.
     seed
         Seed of every random choice.
     threads
@@ -1144,10 +1237,16 @@ def compare(
     node_groups
         Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
         name, a frame or a result.
+    node_labels
+        Show this wording or full name for each variable (variable,label) [default: the wording in
+        the input]. Give a path, a series or dict by name, or a frame.
+    layout_from
+        Draw the nodes in the places and colours of this saved result. Give a path, or a result.
     out
         Also write the result, its tables, its figures and a report into this folder.
     formats
-        Write only these kinds of file, of json, csv, graphml, html and svg.
+        Write only these kinds of file, of json, csv, graphml, html, svg, pdf and png. By default,
+        all but the last two.
     quiet
         Give no warnings and show no progress.
     """

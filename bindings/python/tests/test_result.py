@@ -50,6 +50,19 @@ def test_a_result_pickles_saves_and_loads_whole(blocks, tmp_path):
     assert list(contents(tmp_path / "coloured")) == ["report.html"]
 
 
+def test_figures_take_labels_a_least_weight_and_another_results_layout(blocks, tmp_path):
+    first = covgraph.fit(blocks)
+    second = covgraph.fit(blocks.iloc[::2], layout_from=first)
+    assert second.nodes[["x", "y"]].equals(first.nodes[["x", "y"]])
+    labels = {first.nodes.index[0]: "first"}
+    with pytest.warns(covgraph.CovgraphWarning, match="node_labels"):
+        covgraph.report(second, tmp_path, node_labels=labels, min_weight=2, formats=["svg", "pdf"])
+    figure = (tmp_path / "network.svg").read_text(encoding="utf-8")
+    assert ">first<" in figure
+    assert "The strongest 0 of" in figure
+    assert (tmp_path / "network.pdf").read_bytes().startswith(b"%PDF")
+
+
 def test_saving_never_replaces_the_input(blocks, tmp_path):
     blocks.to_csv(tmp_path / "nodes.csv")
     with pytest.raises(ValueError, match="overwrite"):

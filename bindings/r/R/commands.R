@@ -1,8 +1,9 @@
 # Written by `cargo xtask bindings` from the options of the Rust crates. Change those, not this file.
 
 cg_demo <- function(
-    ..., seed = NULL, threads = NULL, max_memory = NULL, timings = FALSE, node_groups = NULL,
-    out = NULL, formats = NULL, quiet = FALSE) {
+    ..., min_weight = NULL, seed = NULL, threads = NULL, max_memory = NULL, timings = FALSE,
+    node_groups = NULL, node_labels = NULL, layout_from = NULL, out = NULL, formats = NULL,
+    quiet = FALSE) {
   perform("demo", as.list(environment()), list(...))
 }
 
@@ -17,9 +18,10 @@ cg_fit <- function(
     standardize = FALSE, missing_by = NULL, remove_components = NULL, effective_n = NULL,
     separator = NULL, decimal = NULL, encoding = NULL, sheet = NULL, skip_lines = NULL,
     header = NULL, row_names = NULL, variables_in = NULL, missing = NULL, include = NULL,
-    exclude = NULL, confound_columns = NULL, seed = NULL, threads = NULL, max_memory = NULL,
-    timings = FALSE, confounds = NULL, design = NULL, bridge_groups = NULL, node_groups = NULL,
-    out = NULL, formats = NULL, quiet = FALSE) {
+    exclude = NULL, confound_columns = NULL, min_weight = NULL, seed = NULL, threads = NULL,
+    max_memory = NULL, timings = FALSE, confounds = NULL, design = NULL, bridge_groups = NULL,
+    node_groups = NULL, node_labels = NULL, layout_from = NULL, out = NULL, formats = NULL,
+    quiet = FALSE) {
   perform("fit", as.list(environment()), list(...))
 }
 
@@ -32,8 +34,9 @@ cg_cluster <- function(
     standardize = FALSE, missing_by = NULL, remove_components = NULL, effective_n = NULL,
     separator = NULL, decimal = NULL, encoding = NULL, sheet = NULL, skip_lines = NULL,
     header = NULL, row_names = NULL, variables_in = NULL, missing = NULL, include = NULL,
-    exclude = NULL, confound_columns = NULL, seed = NULL, threads = NULL, max_memory = NULL,
-    timings = FALSE, confounds = NULL, node_groups = NULL, out = NULL, formats = NULL, quiet = FALSE) {
+    exclude = NULL, confound_columns = NULL, min_weight = NULL, seed = NULL, threads = NULL,
+    max_memory = NULL, timings = FALSE, confounds = NULL, node_groups = NULL, node_labels = NULL,
+    layout_from = NULL, out = NULL, formats = NULL, quiet = FALSE) {
   perform("cluster", as.list(environment()), list(...))
 }
 
@@ -46,8 +49,9 @@ cg_infer <- function(
     missing_by = NULL, remove_components = NULL, effective_n = NULL, separator = NULL,
     decimal = NULL, encoding = NULL, sheet = NULL, skip_lines = NULL, header = NULL,
     row_names = NULL, variables_in = NULL, missing = NULL, include = NULL, exclude = NULL,
-    confound_columns = NULL, seed = NULL, threads = NULL, max_memory = NULL, timings = FALSE,
-    clusters = NULL, confounds = NULL, node_groups = NULL, out = NULL, formats = NULL, quiet = FALSE) {
+    confound_columns = NULL, min_weight = NULL, seed = NULL, threads = NULL, max_memory = NULL,
+    timings = FALSE, clusters = NULL, confounds = NULL, node_groups = NULL, node_labels = NULL,
+    layout_from = NULL, out = NULL, formats = NULL, quiet = FALSE) {
   perform("infer", as.list(environment()), list(...))
 }
 
@@ -59,8 +63,9 @@ cg_differ <- function(
     missing_by = NULL, remove_components = NULL, effective_n = NULL, separator = NULL,
     decimal = NULL, encoding = NULL, sheet = NULL, skip_lines = NULL, header = NULL,
     row_names = NULL, variables_in = NULL, missing = NULL, include = NULL, exclude = NULL,
-    confound_columns = NULL, seed = NULL, threads = NULL, max_memory = NULL, timings = FALSE,
-    confounds = NULL, design = NULL, node_groups = NULL, out = NULL, formats = NULL, quiet = FALSE) {
+    confound_columns = NULL, min_weight = NULL, seed = NULL, threads = NULL, max_memory = NULL,
+    timings = FALSE, confounds = NULL, design = NULL, node_groups = NULL, node_labels = NULL,
+    layout_from = NULL, out = NULL, formats = NULL, quiet = FALSE) {
   perform("differ", as.list(environment()), list(...))
 }
 
@@ -72,28 +77,30 @@ cg_associations <- function(
     no_standardize = FALSE, standardize = FALSE, missing_by = NULL, remove_components = NULL,
     effective_n = NULL, separator = NULL, decimal = NULL, encoding = NULL, sheet = NULL,
     skip_lines = NULL, header = NULL, row_names = NULL, variables_in = NULL, missing = NULL,
-    include = NULL, exclude = NULL, confound_columns = NULL, seed = NULL, threads = NULL,
-    max_memory = NULL, timings = FALSE, confounds = NULL, node_groups = NULL, out = NULL,
-    formats = NULL, quiet = FALSE) {
+    include = NULL, exclude = NULL, confound_columns = NULL, min_weight = NULL, seed = NULL,
+    threads = NULL, max_memory = NULL, timings = FALSE, confounds = NULL, node_groups = NULL,
+    node_labels = NULL, layout_from = NULL, out = NULL, formats = NULL, quiet = FALSE) {
   perform("associations", as.list(environment()), list(...))
 }
 
 cg_communities <- function(
     edges, ..., method = "spectral", k = NULL, select = NULL, unweighted = FALSE,
-    regularization = NULL, tolerance = NULL, max_iterations = NULL, seed = NULL, threads = NULL,
-    max_memory = NULL, timings = FALSE, node_groups = NULL, out = NULL, formats = NULL,
-    quiet = FALSE) {
+    regularization = NULL, tolerance = NULL, max_iterations = NULL, min_weight = NULL, seed = NULL,
+    threads = NULL, max_memory = NULL, timings = FALSE, node_groups = NULL, node_labels = NULL,
+    layout_from = NULL, out = NULL, formats = NULL, quiet = FALSE) {
   perform("communities", as.list(environment()), list(...))
 }
 
 cg_enrich <- function(
-    labels, sets, ..., fdr = 0.05, seed = NULL, threads = NULL, max_memory = NULL, timings = FALSE,
-    node_groups = NULL, out = NULL, formats = NULL, quiet = FALSE) {
+    labels, sets, ..., fdr = 0.05, min_weight = NULL, seed = NULL, threads = NULL,
+    max_memory = NULL, timings = FALSE, node_groups = NULL, node_labels = NULL, layout_from = NULL,
+    out = NULL, formats = NULL, quiet = FALSE) {
   perform("enrich", as.list(environment()), list(...))
 }
 
 cg_compare <- function(
-    first, second, ..., seed = NULL, threads = NULL, max_memory = NULL, timings = FALSE,
-    node_groups = NULL, out = NULL, formats = NULL, quiet = FALSE) {
+    first, second, ..., min_weight = NULL, seed = NULL, threads = NULL, max_memory = NULL,
+    timings = FALSE, node_groups = NULL, node_labels = NULL, layout_from = NULL, out = NULL,
+    formats = NULL, quiet = FALSE) {
   perform("compare", as.list(environment()), list(...))
 }

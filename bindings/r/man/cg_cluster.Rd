@@ -13,8 +13,9 @@ cg_cluster(
     standardize = FALSE, missing_by = NULL, remove_components = NULL, effective_n = NULL,
     separator = NULL, decimal = NULL, encoding = NULL, sheet = NULL, skip_lines = NULL,
     header = NULL, row_names = NULL, variables_in = NULL, missing = NULL, include = NULL,
-    exclude = NULL, confound_columns = NULL, seed = NULL, threads = NULL, max_memory = NULL,
-    timings = FALSE, confounds = NULL, node_groups = NULL, out = NULL, formats = NULL, quiet = FALSE)
+    exclude = NULL, confound_columns = NULL, min_weight = NULL, seed = NULL, threads = NULL,
+    max_memory = NULL, timings = FALSE, confounds = NULL, node_groups = NULL, node_labels = NULL,
+    layout_from = NULL, out = NULL, formats = NULL, quiet = FALSE)
 }
 \arguments{
   \item{data}{The table: text (CSV, TSV and the like), xlsx, xls, ods, sav, dta, Parquet, npy, GCT, GEO or 10x, gzipped or not. Give a path, a matrix, a data frame or a tibble.}
@@ -58,14 +59,17 @@ cg_cluster(
   \item{include}{Keep only these variables: names, 'A*', A1:A5, positions from 1 such as 3-7, or @FILE with one a line.}
   \item{exclude}{Leave out these variables, given as for \code{include}.}
   \item{confound_columns}{Use only these columns of \code{confounds}, given as for \code{include}.}
+  \item{min_weight}{Hide edges whose weight is smaller in size than this, in the figures and the GraphML.}
   \item{seed}{The seed of every random choice. By default it is drawn from R's generator, so that \code{set.seed} works.}
   \item{threads}{Number of threads, which does not change the result [default: one for each core].}
   \item{max_memory}{Refuse work that needs more memory than this, such as 8G [default: what is available].}
   \item{timings}{Add the seconds that each step took to the result.}
   \item{confounds}{Regress out the columns of this table, which has a row for each observation; text columns are categories. Give a path, a matrix, a data frame or a tibble.}
   \item{node_groups}{Colour the report's nodes by these groups (variable,group). Give a path, a named vector, a named list of each group's members, a data frame or a result.}
+  \item{node_labels}{Show this wording or full name for each variable (variable,label) [default: the wording in the input]. Give a path, a named vector or a data frame.}
+  \item{layout_from}{Draw the nodes in the places and colours of this saved result. Give a path, or a result.}
   \item{out}{Also write the result, its tables, its figures and a report into this folder.}
-  \item{formats}{Write only these kinds of file, of json, csv, graphml, html and svg.}
+  \item{formats}{Write only these kinds of file, of json, csv, graphml, html, svg, pdf and png. By default, all but the last two.}
   \item{quiet}{Give no warnings and show no progress.}
 }
 \value{A \link{covgraph_result}.}

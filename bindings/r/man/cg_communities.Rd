@@ -6,9 +6,9 @@
 \usage{
 cg_communities(
     edges, ..., method = "spectral", k = NULL, select = NULL, unweighted = FALSE,
-    regularization = NULL, tolerance = NULL, max_iterations = NULL, seed = NULL, threads = NULL,
-    max_memory = NULL, timings = FALSE, node_groups = NULL, out = NULL, formats = NULL,
-    quiet = FALSE)
+    regularization = NULL, tolerance = NULL, max_iterations = NULL, min_weight = NULL, seed = NULL,
+    threads = NULL, max_memory = NULL, timings = FALSE, node_groups = NULL, node_labels = NULL,
+    layout_from = NULL, out = NULL, formats = NULL, quiet = FALSE)
 }
 \arguments{
   \item{edges}{One edge a line, as a,b or a,b,weight. Give a path, a data frame, an igraph graph or a result.}
@@ -20,13 +20,16 @@ cg_communities(
   \item{regularization}{What spectral clustering adds to each degree [default: the mean degree].}
   \item{tolerance}{The relative error at which the solver stops [default: 1e-3 for spectral, or else 1e-4].}
   \item{max_iterations}{The most iterations of the solver [default: 200 for spectral, or else 5000].}
+  \item{min_weight}{Hide edges whose weight is smaller in size than this, in the figures and the GraphML.}
   \item{seed}{The seed of every random choice. By default it is drawn from R's generator, so that \code{set.seed} works.}
   \item{threads}{Number of threads, which does not change the result [default: one for each core].}
   \item{max_memory}{Refuse work that needs more memory than this, such as 8G [default: what is available].}
   \item{timings}{Add the seconds that each step took to the result.}
   \item{node_groups}{Colour the report's nodes by these groups (variable,group). Give a path, a named vector, a named list of each group's members, a data frame or a result.}
+  \item{node_labels}{Show this wording or full name for each variable (variable,label) [default: the wording in the input]. Give a path, a named vector or a data frame.}
+  \item{layout_from}{Draw the nodes in the places and colours of this saved result. Give a path, or a result.}
   \item{out}{Also write the result, its tables, its figures and a report into this folder.}
-  \item{formats}{Write only these kinds of file, of json, csv, graphml, html and svg.}
+  \item{formats}{Write only these kinds of file, of json, csv, graphml, html, svg, pdf and png. By default, all but the last two.}
   \item{quiet}{Give no warnings and show no progress.}
 }
 \value{A \link{covgraph_result}.}

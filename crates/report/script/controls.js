@@ -21,7 +21,7 @@ function menu(label, part, options, patch = () => ({})) {
 }
 
 export function levelMenu() {
-  const options = data.levels.map((level) => [`${level.title}: ${level.names.length} communities`, level]);
+  const options = data.levels.map((level) => [`${level.title}: K = ${level.names.length}`, level]);
   // A community of one level is none of another.
   return menu("Level", "level", options, () => ({ choice: { nodes: state.choice.nodes } }));
 }

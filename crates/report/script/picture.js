@@ -85,7 +85,7 @@ function drawNodes(nodes, view, placer, { chosen, isFaded, isCrowded }) {
     if (opacity) marks.push(svg("path", { d: nodePath(symbol.shape, at, radius, stretch), fill: "#ffffff" }));
     marks.push(nodeMark(symbol, at, radius, stretch, { class: "node", "data-node": node, opacity }));
     if (size) names.push(textMark(shortName(node), at, size, { opacity, ...(symbol.isDark && { fill: "#ffffff" }) }));
-    if (size || view.spacing > ROOMY || state.choice.nodes.includes(node))
+    if (size || view.spacing > ROOMY || (state.choice.nodes.length > 0 && !opacity))
       placer.keepFree(at, [radius + stretch, radius]);
   }
   const named = size ? [] : nodes.filter((node) => !isFaded(node)).slice(0, MOST_LABELS_TRIED);

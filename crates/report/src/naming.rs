@@ -40,3 +40,8 @@ pub fn group_title(document: &Document, group: &Group) -> String {
     let column = document.settings.get("by").and_then(|column| column.as_str());
     format!("{}: {}", column.unwrap_or("Group"), group.name)
 }
+
+/// The label that a level gives to the variables which are in no community.
+pub fn unrelated_label(document: &Document, labels: &[usize]) -> Option<usize> {
+    labels.get(document.further.get("unrelated")?[0].as_u64()? as usize).copied()
+}

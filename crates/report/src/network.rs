@@ -14,7 +14,7 @@ use sheet::{Network, Sheet};
 use crate::canvas::Figure;
 use crate::colouring::Colouring;
 use crate::layout::{Disc, Layout, MOST_NODES_DRAWN};
-use crate::naming::{Naming, group_title};
+use crate::naming::{Naming, group_title, unrelated_label};
 use crate::palette::{MUTED, Symbol, community_symbols};
 use crate::summary::weight_name;
 use crate::text::{count, grouped, number};
@@ -126,8 +126,9 @@ fn regions(document: &Document, layout: &Layout) -> Vec<Region> {
     if layout.discs.len() < 2 || (has_own_colours && !layout.keeps_communities_apart()) {
         return Vec::new();
     }
+    let unrelated = document.communities.as_ref().and_then(|labels| unrelated_label(document, labels));
     let region = |disc: &Disc| {
-        let symbol = symbols[disc.community?];
+        let symbol = symbols[disc.community.filter(|_| disc.community != unrelated)?];
         Some(Region {
             name: document.community_name(disc.community?),
             members: disc.members.clone(),

@@ -5,6 +5,8 @@ use std::cmp::Reverse;
 use analysis::document::{Document, Grouping};
 use serde::Serialize;
 
+use crate::naming::unrelated_label;
+
 pub const INK: &str = "#22272e";
 pub const PAPER: &str = "#ffffff";
 pub const MUTED: &str = "#6a737d";
@@ -106,7 +108,13 @@ pub fn symbols(sizes: &[usize]) -> Vec<Symbol> {
 pub fn community_colours(document: &Document) -> Vec<Option<usize>> {
     let sizes = document.community_sizes();
     let borrowed = document.display.layout.as_ref().filter(|layout| layout.colours.len() == sizes.len());
-    borrowed.map_or_else(|| ranks(&sizes), |layout| layout.colours.clone())
+    let mut colours = borrowed.map_or_else(|| ranks(&sizes), |layout| layout.colours.clone());
+    if let Some(unrelated) =
+        document.communities.as_ref().and_then(|labels| unrelated_label(document, labels))
+    {
+        colours[unrelated] = None;
+    }
+    colours
 }
 
 pub fn group_symbols(grouping: &Grouping) -> Vec<Symbol> {

@@ -36,6 +36,19 @@ test_that("a result survives saveRDS, and cg_load reads what cg_save wrote", {
   }
 })
 
+test_that("figures take labels, a least weight and another result's layout", {
+  x <- blocks()
+  first <- cg_fit(x, quiet = TRUE)
+  second <- cg_fit(x[c(TRUE, FALSE), ], layout_from = first, quiet = TRUE)
+  expect_identical(second$nodes[c("x", "y")], first$nodes[c("x", "y")])
+  folder <- tempfile()
+  labels <- stats::setNames(paste0("item", seq_len(ncol(x))), colnames(x))
+  cg_report(second, folder, node_labels = labels, min_weight = 2, formats = c("svg", "png"))
+  figure <- paste(readLines(file.path(folder, "network.svg")), collapse = "")
+  expect_match(figure, "The strongest 0 of.*>item1<")
+  expect_true(file.exists(file.path(folder, "network.png")))
+})
+
 test_that("saving never replaces the input", {
   folder <- tempfile()
   dir.create(folder)

@@ -50,6 +50,19 @@ fn the_page_opens_with_the_finding_and_the_warnings() {
 }
 
 #[test]
+fn unrelated_variables_do_not_pass_for_a_community() {
+    let dir = Scratch::new();
+    let mut saved = result(&numbered_names(12), 3, 2);
+    saved["unrelated"] = json!([2, 5, 8, 11]);
+    report(&dir, &saved).success();
+    let page = dir.read("out/report.html");
+    assert!(
+        page.contains("8 fall into 2 communities, and the rest into none") && page.contains("2 (unrelated)")
+    );
+    assert_eq!(dir.read("out/network.svg").matches(r#"class="region""#).count(), 2);
+}
+
+#[test]
 fn intervals_are_shown_with_the_sign_of_the_edge() {
     let dir = Scratch::new();
     let mut saved = result(&numbered_names(6), 1, 1);

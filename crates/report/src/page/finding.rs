@@ -3,6 +3,7 @@
 use analysis::document::{Document, EdgeField, Overall};
 
 use crate::intervals::{p_value, pair};
+use crate::naming::unrelated_label;
 use crate::summary::{by_significance, leading_edges, weight_name};
 use crate::text::{count, grouped, list, number};
 
@@ -21,18 +22,21 @@ pub fn finding(document: &Document) -> String {
 }
 
 fn communities(document: &Document) -> Option<String> {
-    let (sizes, variables) = (document.community_sizes(), count(document.variables.len(), "variable"));
-    let alone = sizes.iter().filter(|&&size| size == 1).count();
-    Some(match sizes.len() {
-        0 => return None,
-        1 => format!("No division into communities is reported for the {variables}."),
-        k if alone == k => format!("Each of the {variables} stands alone."),
-        k if alone > 0 => format!(
-            "The {variables} fall into {}, beside {} alone.",
-            count(k - alone, "community"),
-            grouped(alone)
-        ),
-        k => format!("The {variables} fall into {}.", count(k, "community")),
+    let (labels, variables) = (document.communities.as_ref()?, count(document.variables.len(), "variable"));
+    let mut sizes = document.community_sizes();
+    if sizes.len() == 1 {
+        return Some(format!("No division into communities is reported for the {variables}."));
+    }
+    if let Some(label) = unrelated_label(document, labels) {
+        sizes.remove(label);
+    }
+    sizes.retain(|&size| size > 1);
+    Some(match (sizes.iter().sum(), count(sizes.len(), "community")) {
+        (0, _) => format!("No two of the {variables} share a community."),
+        (all, communities) if all == labels.len() => format!("The {variables} fall into {communities}."),
+        (some, communities) => {
+            format!("Of the {variables}, {} fall into {communities}, and the rest into none.", grouped(some))
+        }
     })
 }
 

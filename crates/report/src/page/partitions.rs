@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::table::Column;
 use super::{all_plain, plain};
 use crate::layout::{Layout, outline};
+use crate::naming::unrelated_label;
 use crate::palette::{Symbol, community_colours, group_symbols, symbols};
 use crate::text::list;
 
@@ -101,7 +102,20 @@ pub fn levels<'a>(document: &'a Document, layout: &Layout) -> (Vec<Level<'a>>, u
     let coarse = coarse.map(|coarse| other("Coarse", coarse, None, Some(&labels[..])));
     let fine = fine.map(|fine| other("Fine", fine, Some(labels), None));
     let place = usize::from(coarse.is_some());
-    (coarse.into_iter().chain([reported]).chain(fine).collect(), place)
+    let levels = coarse.into_iter().chain([reported]).chain(fine);
+    (levels.map(|level| level.with_unrelated(document)).collect(), place)
+}
+
+impl Level<'_> {
+    /// The variables in no community have a label too, which must not pass for one.
+    fn with_unrelated(mut self, document: &Document) -> Self {
+        if let Some(label) = unrelated_label(document, self.of) {
+            self.names[label] += " (unrelated)";
+            self.symbols[label] = Symbol::PLAIN;
+            self.outlines.retain(|(community, _)| *community != label);
+        }
+        self
+    }
 }
 
 fn members(labels: &[usize]) -> Vec<Vec<usize>> {
