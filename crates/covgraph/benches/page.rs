@@ -12,7 +12,7 @@ mod harness;
 mod samples;
 
 use std::path::PathBuf;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use chromium::Chromium;
 
@@ -27,20 +27,22 @@ fn main() {
         dir.run(["report", "result.json", "--formats", "html", "--out", "out"]).success();
         dir.path("out/report.html")
     });
-    println!(
-        "{:.1} MB; the median and the worst of {RUNS} new browsers",
-        page.metadata().unwrap().len() as f64 / 1e6
-    );
-    let mut runs: Vec<_> = (0..RUNS).map(|_| seconds(&page)).collect();
+    println!("{:.1} MB; medians of {RUNS} new browsers", page.metadata().unwrap().len() as f64 / 1e6);
+    let runs: Vec<_> = (0..RUNS).map(|_| seconds(&page)).collect();
     for (step, name) in STEPS.iter().enumerate() {
-        runs.sort_by(|a, b| a[step].total_cmp(&b[step]));
-        println!("{name:8}{:6.2} s {:6.2} s", runs[RUNS / 2][step], runs[RUNS - 1][step]);
+        let [clock, processor] = [0, 1].map(|kind| {
+            let mut all: Vec<f64> = runs.iter().map(|run| run[step][kind]).collect();
+            *all.select_nth_unstable_by(RUNS / 2, f64::total_cmp).1
+        });
+        println!("{name:8}{clock:6.2} s by the clock {processor:6.2} s of processor time");
     }
 }
 
 /// Each step is timed until its outcome is on the screen.
-fn seconds(page: &std::path::Path) -> [f64; STEPS.len()] {
+fn seconds(page: &std::path::Path) -> [[f64; 2]; STEPS.len()] {
     let mut browser = Chromium::start();
+    // Chromium goes on starting for a while after it first answers.
+    std::thread::sleep(Duration::from_secs(5));
     let steps: [&dyn Fn(&mut Chromium); STEPS.len()] = [
         &|browser| browser.go_to(page),
         &|browser| browser.type_in("#search", "19"),
@@ -48,9 +50,9 @@ fn seconds(page: &std::path::Path) -> [f64; STEPS.len()] {
         &|browser| browser.click("#scene-tools button", "Zoom out"),
     ];
     let seconds = steps.map(|step| {
-        let start = Instant::now();
+        let (used, start) = (browser.processor_seconds(), Instant::now());
         step(&mut browser);
-        start.elapsed().as_secs_f64()
+        [start.elapsed().as_secs_f64(), browser.processor_seconds() - used]
     });
     assert!(browser.texts("#details h3").len() == 1 && browser.complaints().is_empty());
     seconds

@@ -142,7 +142,9 @@ function sharedNeighbours(nodes) {
   );
   const shared = [...first].filter((node) => second.has(node) && !nodes.includes(node));
   const columns = [{ heading: "Neighbour", kind: "node", value: (node) => node }, ...aboutNode((node) => node)];
-  return shared.length > 0 && titled({ title: "Shared neighbours", columns, rows: shared });
+  const isCut = nodes.some((node) => leftOutAt(state.network, node) > 0);
+  const title = isCut ? "Shared neighbours, among the edges on this page" : "Shared neighbours";
+  return shared.length > 0 && titled({ title, columns, rows: shared });
 }
 
 function ofPair(nodes) {

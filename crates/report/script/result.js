@@ -11,9 +11,12 @@ function unpacked({ codes, width, meanings }) {
   return values;
 }
 
-export const data = JSON.parse(document.getElementById("data").textContent, (_, value) =>
-  value?.codes === undefined ? value : unpacked(value),
-);
+export const data = JSON.parse(document.getElementById("data").textContent);
+
+const allTables = [...data.networks, ...data.levels, ...data.tables, data.tests, { columns: data.nodeColumns }];
+for (const column of allTables.flatMap((table) => table?.columns ?? [])) {
+  for (const part of ["values", "lower", "upper"]) if (column[part]?.width) column[part] = unpacked(column[part]);
+}
 
 /** On a latent or average graph the nodes are the clusters, and otherwise the variables. */
 export const nodeNames = data.clusters ?? data.variables;

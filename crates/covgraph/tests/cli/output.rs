@@ -79,7 +79,7 @@ fn formats_pick_the_files_and_older_ones_are_pointed_out() {
     assert_eq!(names(&dir, "out"), "graph.graphml result.json");
     let run = dir.run(fit(&["--out", "out", "--formats", "json"])).success();
     assert!(run.stderr.contains("not from this run: graph.graphml"), "{}", run.stderr);
-    dir.run(fit(&["--out", "out", "--formats", "pdf"])).refused(&["pdf", "svg"]);
+    dir.run(fit(&["--out", "out", "--formats", "docx"])).refused(&["docx", "svg"]);
     dir.run(fit(&["--formats", "csv"])).refused(&["--out"]);
 }
 

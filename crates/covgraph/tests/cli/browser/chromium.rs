@@ -192,6 +192,20 @@ impl Chromium {
         self.settle();
     }
 
+    /// The processor time that all of Chromium's processes have used so far.
+    #[allow(dead_code, reason = "for the benchmark")]
+    pub fn processor_seconds(&mut self) -> f64 {
+        let session = self.session.take();
+        let answer = self.call("SystemInfo.getProcessInfo", json!({}));
+        self.session = session;
+        answer["processInfo"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter_map(|process| process["cpuTime"].as_f64())
+            .sum()
+    }
+
     pub fn clipboard(&mut self) -> String {
         self.evaluate("navigator.clipboard.readText()").as_str().unwrap().to_owned()
     }

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::Page;
 use crate::harness::{Scratch, items, strings};
-use crate::samples::{numbered_names, result, table};
+use crate::samples::{numbered_names, result};
 
 #[test]
 #[ignore = "needs Chromium"]
@@ -37,8 +37,8 @@ fn a_variable_has_its_neighbours_with_their_weights_and_certainty() {
 #[ignore = "needs Chromium"]
 fn any_pair_has_its_test_and_interval() {
     let dir = Scratch::new();
-    dir.write("table.csv", table(&["age", "body mass", "pulse", "sleep", "mood", "pain"]));
-    let saved = dir.json(["infer", "table.csv"]);
+    dir.run("simulate comggl --k 2 --size 4 --n 1000 --formats json --out drawn".split(' ')).success();
+    let saved = dir.json(["infer", "drawn/data.csv"]);
     let (names, mut page) = (strings(&saved["variables"]), Page::of(&saved));
     for (is_edge, verdict) in [(true, "yes"), (false, "no")] {
         let test = items(&saved["tests"]).iter().rfind(|test| test["rejected"] == is_edge).unwrap();
