@@ -49,12 +49,16 @@ const sizeAtRank = (rank) =>
   );
 
 export const heaviest = sizeAtRank(() => 0);
+const median = sizeAtRank((edges) => Math.floor(edges / 2));
 const strong = sizeAtRank((edges) => Math.floor(Math.min(nodeNames.length / 2, edges / 2)));
 
 /** Draws `edges` edges among nodes that are `spacing` pixels apart. */
 export function edgePen(edges, spacing) {
   const crowd = Math.sqrt(Math.max(edges, 1));
-  const widest = Math.max(edges > 500 ? 1 : 2, Math.min(0.14 * spacing, 170 / crowd, 10));
+  const widest = Math.max(
+    edges > 500 ? 1 : 2,
+    Math.min(0.14 * spacing, 170 / crowd, (3 * heaviest) / median || 10, 10),
+  );
   const faintest = Math.max(0.06, Math.min(1.6 / crowd, 0.4));
   const share = (weight, top) => (top > 0 ? Math.min(Math.abs(weight) / top, 1) : 0.3);
   const width = (weight) => 0.4 + widest * share(weight, heaviest);

@@ -5,6 +5,10 @@ use linalg_core::Edge;
 use crate::canvas::{Canvas, Form, Paint, Point};
 use crate::palette::signed;
 
+/// Among more edges than this, the scale starts at the weakest that is drawn, and otherwise at zero.
+const CROWD: usize = 500;
+const MEDIAN_WIDTH: f64 = 3.0;
+
 pub struct Pen {
     lightest: f64,
     /// From here on an edge has its full colour, so that one outlier does not pale the rest.
@@ -19,12 +23,13 @@ impl Pen {
     pub fn new(edges: &[Edge], nodes: usize, spacing: f64, panels: usize) -> Self {
         let size = |rank: usize| edges.get(rank).map_or(0.0, |edge| edge.weight.abs());
         let crowd = (edges.len() as f64 / panels as f64).max(1.0).sqrt();
-        let is_crowded = edges.len() > 2 * nodes * panels;
+        let is_crowded = edges.len() > CROWD * panels;
+        let keeping_the_median_thin = MEDIAN_WIDTH * size(0) / size(edges.len() / 2);
         Self {
             lightest: if is_crowded { size(edges.len() - 1) } else { 0.0 },
             strong: size((nodes * panels / 2).min(edges.len() / 2)),
             heaviest: size(0),
-            widest: (0.14 * spacing).min(170.0 / crowd).clamp(2.0, 10.0),
+            widest: (0.14 * spacing).min(170.0 / crowd).min(keeping_the_median_thin).clamp(2.0, 10.0),
             faintest: (1.6 / crowd).clamp(0.05, 0.4),
         }
     }
