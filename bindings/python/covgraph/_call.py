@@ -17,8 +17,8 @@ from ._result import Result
 from ._tables import FilePath, Lists, Plain, Texts, of_lists, of_tables, with_annotations, words
 
 TABLES = {"data": "input", "confounds": "confounds", "design": "design"}
-LISTS = {"clusters", "edges", "labels", "sets", "first", "second", "result"}
-LISTS |= {"node_groups", "node_labels", "layout_from"}
+LISTS = {"clusters", "bridge_groups", "node_groups", "edges", "labels", "sets", "first", "second", "result"}
+LISTS |= {"node_labels", "layout_from"}
 
 
 class CovgraphWarning(UserWarning):

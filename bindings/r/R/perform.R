@@ -2,7 +2,8 @@
 
 table_slots <- c(data = "input", confounds = "confounds", design = "design")
 list_slots <- c(
-  "clusters", "edges", "labels", "sets", "first", "second", "result", "node_groups", "node_labels", "layout_from"
+  "clusters", "bridge_groups", "node_groups", "edges", "labels", "sets", "first", "second", "result",
+  "node_labels", "layout_from"
 )
 
 fail <- function(..., code = "InvalidOption") {
