@@ -55,8 +55,8 @@ def test_figures_take_labels_a_least_weight_and_another_results_layout(blocks, t
     second = covgraph.fit(blocks.iloc[::2], layout_from=first)
     assert second.nodes[["x", "y"]].equals(first.nodes[["x", "y"]])
     labels = {first.nodes.index[0]: "first"}
-    with pytest.warns(covgraph.CovgraphWarning, match="node_labels"):
-        covgraph.report(second, tmp_path, node_labels=labels, min_weight=2, formats=["svg", "pdf"])
+    shown = covgraph.report(second, tmp_path, node_labels=labels, min_weight=2, formats=["svg", "pdf"])
+    assert "unlabelled-nodes" in [warning["code"] for warning in shown.to_dict()["warnings"]]
     figure = (tmp_path / "network.svg").read_text(encoding="utf-8")
     assert ">first<" in figure
     assert "The strongest 0 of" in figure
