@@ -82,7 +82,8 @@ cg_load <- function(path) {
 }
 
 cg_report <- function(
-    result, out, node_groups = NULL, formats = NULL, node_labels = NULL, layout_from = NULL, min_weight = NULL) {
+    result, out, node_groups = NULL, formats = NULL, node_labels = NULL, layout_from = NULL,
+    min_weight = NULL) {
   arguments <- as.list(environment())
   if (inherits(result, "covgraph_result")) {
     folder <- tempfile()
