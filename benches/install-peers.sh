@@ -3,7 +3,7 @@
 #
 #   $COVGRAPH_PEERS/python   a virtual environment with peers/requirements.txt
 #   $COVGRAPH_PEERS/r        conda-forge's R with glassoFast, which Debian does not package
-#   the system's R           glasso, huge, lavaan and qgraph
+#   the system's R           glasso, huge, lavaan, qgraph and WGCNA
 #
 # COVGRAPH_PEERS defaults to target/peers. A second run installs only what is missing.
 set -euo pipefail
@@ -19,7 +19,8 @@ if ! command -v micromamba >/dev/null; then
 fi
 
 # Without OpenBLAS, Debian's R falls back on the reference BLAS, which would flatter covgraph.
-debian_packages time libopenblas0-pthread r-base-dev r-cran-glasso r-cran-huge r-cran-jsonlite r-cran-lavaan r-cran-qgraph
+debian_packages time libopenblas0-pthread r-base-dev r-cran-glasso r-cran-huge r-cran-jsonlite r-cran-lavaan r-cran-qgraph \
+    r-cran-wgcna
 
 python_environment "$peers/python" "$benches/peers/requirements.txt"
 

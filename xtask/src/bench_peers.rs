@@ -15,8 +15,10 @@ mod associations;
 mod cluster;
 mod comggl;
 mod default_fit;
+mod genome;
 mod glasso;
 mod groups;
+mod hidden;
 mod infer;
 mod packages;
 mod questionnaire;
@@ -40,7 +42,7 @@ use crate::workspace;
 
 type Topic = fn(&mut Bench) -> Result<()>;
 
-const TOPICS: [(&str, Topic); 12] = [
+const TOPICS: [(&str, Topic); 14] = [
     ("glasso", glasso::run),
     ("comggl", comggl::run),
     ("reading", reading::run),
@@ -48,6 +50,8 @@ const TOPICS: [(&str, Topic); 12] = [
     ("infer", infer::run),
     ("associations", associations::run),
     ("default-fit", default_fit::run),
+    ("hidden", hidden::run),
+    ("genome", genome::run),
     ("questionnaire", questionnaire::run),
     ("groups", groups::run),
     ("scaling", scaling::run),

@@ -60,6 +60,8 @@ def fit(
     select: str | None = None,
     ebic_gamma: float | None = None,
     k: int | None = None,
+    hidden: float | str | None = None,
+    hidden_penalty: float | None = None,
     penalize_diagonal: bool = False,
     tolerance: float | None = None,
     max_iterations: int | None = None,
@@ -102,6 +104,7 @@ def fit(
     confounds: Table | None = None,
     design: Table | None = None,
     bridge_groups: Lists | None = None,
+    traits: Lists | None = None,
     node_groups: Lists | None = None,
     out: FilePath | None = None,
     formats: Texts | None = None,
@@ -157,6 +160,12 @@ def fit(
         How much EBIC favours few edges [default: 0.5].
     k
         The number of communities [default: found from the data].
+    hidden
+        Fit hidden factors, such as batch effects, beside the default method's graph; auto finds
+        their number.
+    hidden_penalty
+        The glasso's penalty on hidden factors, with lambda_=; a larger one gives fewer [default: no
+        factors].
     penalize_diagonal
         Penalise the diagonal too, as R's glasso does.
     tolerance
@@ -262,6 +271,9 @@ def fit(
     bridge_groups
         The groups (variable,group) between which an edge is a bridge [default: the communities].
         Give a path, a series or dict by name, a frame or a result.
+    traits
+        Test each community's score against the columns of this table, which has a row for each
+        observation. Give a path, a series or dict by name, a frame or a result.
     node_groups
         Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
         name, a frame or a result.

@@ -68,6 +68,22 @@ class Result:
         return self._frame("enrichment")
 
     @cached_property
+    def scores(self) -> pd.DataFrame | None:
+        """A row for each observation that `fit` used, and a column for each community."""
+        frame = self._frame("scores")
+        return None if frame is None else frame.set_index("row")
+
+    @cached_property
+    def hubs(self) -> pd.DataFrame | None:
+        """The variables that follow each community's score most closely."""
+        return self._frame("hubs")
+
+    @cached_property
+    def traits(self) -> pd.DataFrame | None:
+        """A row for each community and trait that `fit` tested."""
+        return self._frame("traits")
+
+    @cached_property
     def communities(self) -> "pd.Series[int] | None":
         """Each variable's community, numbered from 0."""
         labels = self._document.communities

@@ -9,17 +9,17 @@ cg_demo <- function(
 cg_fit <- function(
     data, ..., method = NULL, by = NULL, penalty = NULL, lambda = NULL, lambda2 = NULL,
     lambda3 = NULL, exact_objective = FALSE, raw_embedding = FALSE, solver = NULL, linkage = NULL,
-    select = NULL, ebic_gamma = NULL, k = NULL, penalize_diagonal = FALSE, tolerance = NULL,
-    max_iterations = NULL, bootstrap = NULL, case_drop = NULL, all_centralities = FALSE,
-    input_kind = NULL, n = NULL, exclude_rows = NULL, drop_repeated_rows = FALSE,
-    keep_totals = FALSE, top_variance = NULL, answers = NULL, transform = NULL, subject = NULL,
-    adjust_for = NULL, correlation = NULL, ordinal = NULL, no_standardize = FALSE,
-    standardize = FALSE, missing_by = NULL, remove_components = NULL, effective_n = NULL,
-    separator = NULL, decimal = NULL, encoding = NULL, sheet = NULL, skip_lines = NULL,
-    header = NULL, row_names = NULL, variables_in = NULL, missing = NULL, include = NULL,
-    exclude = NULL, confound_columns = NULL, seed = NULL, threads = NULL, max_memory = NULL,
-    timings = FALSE, confounds = NULL, design = NULL, bridge_groups = NULL, node_groups = NULL,
-    out = NULL, formats = NULL, quiet = FALSE) {
+    select = NULL, ebic_gamma = NULL, k = NULL, hidden = NULL, hidden_penalty = NULL,
+    penalize_diagonal = FALSE, tolerance = NULL, max_iterations = NULL, bootstrap = NULL,
+    case_drop = NULL, all_centralities = FALSE, input_kind = NULL, n = NULL, exclude_rows = NULL,
+    drop_repeated_rows = FALSE, keep_totals = FALSE, top_variance = NULL, answers = NULL,
+    transform = NULL, subject = NULL, adjust_for = NULL, correlation = NULL, ordinal = NULL,
+    no_standardize = FALSE, standardize = FALSE, missing_by = NULL, remove_components = NULL,
+    effective_n = NULL, separator = NULL, decimal = NULL, encoding = NULL, sheet = NULL,
+    skip_lines = NULL, header = NULL, row_names = NULL, variables_in = NULL, missing = NULL,
+    include = NULL, exclude = NULL, confound_columns = NULL, seed = NULL, threads = NULL,
+    max_memory = NULL, timings = FALSE, confounds = NULL, design = NULL, bridge_groups = NULL,
+    traits = NULL, node_groups = NULL, out = NULL, formats = NULL, quiet = FALSE) {
   perform("fit", as.list(environment()), list(...))
 }
 

@@ -7,17 +7,17 @@
 cg_fit(
     data, ..., method = NULL, by = NULL, penalty = NULL, lambda = NULL, lambda2 = NULL,
     lambda3 = NULL, exact_objective = FALSE, raw_embedding = FALSE, solver = NULL, linkage = NULL,
-    select = NULL, ebic_gamma = NULL, k = NULL, penalize_diagonal = FALSE, tolerance = NULL,
-    max_iterations = NULL, bootstrap = NULL, case_drop = NULL, all_centralities = FALSE,
-    input_kind = NULL, n = NULL, exclude_rows = NULL, drop_repeated_rows = FALSE,
-    keep_totals = FALSE, top_variance = NULL, answers = NULL, transform = NULL, subject = NULL,
-    adjust_for = NULL, correlation = NULL, ordinal = NULL, no_standardize = FALSE,
-    standardize = FALSE, missing_by = NULL, remove_components = NULL, effective_n = NULL,
-    separator = NULL, decimal = NULL, encoding = NULL, sheet = NULL, skip_lines = NULL,
-    header = NULL, row_names = NULL, variables_in = NULL, missing = NULL, include = NULL,
-    exclude = NULL, confound_columns = NULL, seed = NULL, threads = NULL, max_memory = NULL,
-    timings = FALSE, confounds = NULL, design = NULL, bridge_groups = NULL, node_groups = NULL,
-    out = NULL, formats = NULL, quiet = FALSE)
+    select = NULL, ebic_gamma = NULL, k = NULL, hidden = NULL, hidden_penalty = NULL,
+    penalize_diagonal = FALSE, tolerance = NULL, max_iterations = NULL, bootstrap = NULL,
+    case_drop = NULL, all_centralities = FALSE, input_kind = NULL, n = NULL, exclude_rows = NULL,
+    drop_repeated_rows = FALSE, keep_totals = FALSE, top_variance = NULL, answers = NULL,
+    transform = NULL, subject = NULL, adjust_for = NULL, correlation = NULL, ordinal = NULL,
+    no_standardize = FALSE, standardize = FALSE, missing_by = NULL, remove_components = NULL,
+    effective_n = NULL, separator = NULL, decimal = NULL, encoding = NULL, sheet = NULL,
+    skip_lines = NULL, header = NULL, row_names = NULL, variables_in = NULL, missing = NULL,
+    include = NULL, exclude = NULL, confound_columns = NULL, seed = NULL, threads = NULL,
+    max_memory = NULL, timings = FALSE, confounds = NULL, design = NULL, bridge_groups = NULL,
+    traits = NULL, node_groups = NULL, out = NULL, formats = NULL, quiet = FALSE)
 }
 \arguments{
   \item{data}{The table, or one for each subject: text (CSV, TSV and the like), xlsx, xls, ods, sav, dta, Parquet, npy, GCT, GEO or 10x, gzipped or not. Give a path, a matrix, a data frame or a tibble, or a list of these, or several paths.}
@@ -35,6 +35,8 @@ cg_fit(
   \item{select}{How the glasso's penalty is chosen [default: cv, or ebic for a matrix]. One of "cv" (Cross-validation, which predicts best and keeps weak edges), "ebic" (The extended BIC), "stars" (Stability over subsamples).}
   \item{ebic_gamma}{How much EBIC favours few edges [default: 0.5].}
   \item{k}{The number of communities [default: found from the data].}
+  \item{hidden}{Fit hidden factors, such as batch effects, beside the default method's graph; auto finds their number.}
+  \item{hidden_penalty}{The glasso's penalty on hidden factors, with \code{lambda}; a larger one gives fewer [default: no factors].}
   \item{penalize_diagonal}{Penalise the diagonal too, as R's glasso does.}
   \item{tolerance}{The largest violation of the optimality conditions to accept.}
   \item{max_iterations}{The most iterations of the solver.}
@@ -77,6 +79,7 @@ cg_fit(
   \item{confounds}{Regress out the columns of this table, which has a row for each observation; text columns are categories. For several inputs give one for each, or a path in which \{\} stands for the input's name up to its first _ or dot. Give a path, a matrix, a data frame or a tibble, or a list of these, or several paths.}
   \item{design}{With several inputs: a table with a row for each, found by an identifier that occurs in its path, such as participants.tsv. Give a path, a matrix, a data frame or a tibble.}
   \item{bridge_groups}{The groups (variable,group) between which an edge is a bridge [default: the communities]. Give a path, a named vector, a named list of each group's members, a data frame or a result.}
+  \item{traits}{Test each community's score against the columns of this table, which has a row for each observation. Give a path, a named vector, a named list of each group's members, a data frame or a result.}
   \item{node_groups}{Colour the report's nodes by these groups (variable,group). Give a path, a named vector, a named list of each group's members, a data frame or a result.}
   \item{out}{Also write the result, its tables, its figures and a report into this folder.}
   \item{formats}{Write only these kinds of file, of json, csv, graphml, html and svg.}

@@ -35,6 +35,8 @@ The main fields are these. One that a command does not give is \code{NULL}.
 \item{tests, enrichment}{Data frames from \code{cg_infer} or \code{cg_differ}, and from \code{cg_enrich}.}
 \item{group_edges, features}{With groups or several tables: the edges of each, and a row of partial correlations for each.}
 \item{overall}{From \code{cg_differ}, the tests of the whole network.}
+\item{scores, hubs, traits}{Data frames from \code{cg_fit}: each row's score on each community, the variables closest to
+  each score, and the tests of the scores against \code{traits}.}
 \item{stability}{What \code{bootstrap} and \code{case_drop} found, such as the CS coefficients in \code{case_dropping}.}
 \item{methods}{What was done, in the words of a paper: the \code{paragraph} and its \code{references}.}
 \item{warnings}{A data frame of each warning's \code{code} and \code{message}.}

@@ -29,6 +29,7 @@ pub struct Data {
     pub(crate) notes: Vec<Note>,
     pub(crate) origin: Origin,
     pub(crate) confounds: Option<Box<Data>>,
+    pub(crate) traits: Option<Box<Data>>,
     pub(crate) clusters: Option<FindLabels>,
     pub(crate) bridge_groups: Option<FindLabels>,
     /// The named tables of several subjects, in place of any numbers here.
@@ -105,6 +106,7 @@ impl Data {
             notes: notes.to_vec(),
             origin: Origin::default(),
             confounds: None,
+            traits: None,
             clusters: None,
             bridge_groups: None,
             files: Vec::new(),
@@ -121,6 +123,12 @@ impl Data {
     #[must_use]
     pub fn with_confounds(self, confounds: Self) -> Self {
         Self { confounds: Some(Box::new(confounds)), ..self }
+    }
+
+    /// With columns to test each community's score against, for [`Fit`](crate::Fit), and a row for each observation.
+    #[must_use]
+    pub fn with_traits(self, traits: Self) -> Self {
+        Self { traits: Some(Box::new(traits)), ..self }
     }
 
     /// With a known cluster for each variable, for [`Infer`](crate::Infer).

@@ -5,22 +5,26 @@ mod cluster_glasso;
 mod comggl;
 mod glasso;
 pub(crate) mod groups;
+mod hidden;
 mod joint;
 mod redundancy;
 pub(crate) mod sbm_glasso;
 pub(crate) mod stability;
+mod wide;
 
 use linalg_core::internal::check_k;
 
 pub use self::cluster_glasso::Linkage;
 pub use self::comggl::Solver;
 pub use self::glasso::Select;
+pub use self::hidden::HiddenCount;
 pub use self::joint::Penalty;
 use self::stability::{Resampling, rows_to_resample};
 use crate::centrality::{self, MOST_FOR_PATHS, Wishes};
 use crate::context::{Context, analyse};
 use crate::input::study::is_study;
 use crate::input::{self, Defaults, Input};
+use crate::modules::{self, Traits};
 use crate::options::{AT_LEAST_ONE, Options, PENALTY, POSITIVE, Range, misplaced};
 use crate::plan::Task;
 use crate::{Data, Document, Error, ErrorKind, InputOptions, Plan, Run};
@@ -89,6 +93,10 @@ options! {
         ebic_gamma: Option<f64> { range: PENALTY, excludes: &["lambda"] },
         /// The number of communities [default: found from the data]
         k: Option<usize> { value: "K" },
+        /// Fit hidden factors, such as batch effects, beside the default method's graph; auto finds their number
+        hidden: Option<HiddenCount> { value: "auto|N" },
+        /// The glasso's penalty on hidden factors, with `lambda`; a larger one gives fewer [default: no factors]
+        hidden_penalty: Option<f64> { value: "MU", range: POSITIVE },
         /// Penalise the diagonal too, as R's glasso does
         penalize_diagonal: bool,
         /// The largest violation of the optimality conditions to accept
@@ -163,7 +171,12 @@ impl Fit {
             context.hold(4.0 * self.fits_at_once() * input.bytes());
         }
         let wishes = self.wishes(data, input.names())?;
+        let traits = Traits::of(data, &self.input, &input)?;
         let mut document = (method.estimator().fit)(method, self, &input, context)?;
+        if input.preparation().remove_components > 0 {
+            hidden::about_removed_components(&mut document);
+        }
+        context.timed("scores", || modules::describe(&mut document, data, &input, traits))?;
         data.bridge_groups.iter().for_each(|_| document.set("bridge-groups", true));
         let variances = self.variances(&input, &document)?;
         document.centralities =
@@ -185,7 +198,14 @@ impl Fit {
     fn variances(&self, input: &Input<'_>, document: &Document) -> Result<Vec<f64>, Error> {
         let lambda = document.settings.get("lambda").and_then(|lambda| lambda.as_f64());
         let added = lambda.filter(|_| self.penalize_diagonal).unwrap_or(0.0);
-        Ok(input.variances()?.into_iter().map(|variance| variance + added).collect())
+        let of_factors =
+            document.hidden.iter().flat_map(|hidden| hidden.variances()).chain(std::iter::repeat(0.0));
+        Ok(input
+            .variances()?
+            .into_iter()
+            .zip(of_factors)
+            .map(|(variance, part)| variance + added - part)
+            .collect())
     }
 
     fn resamples(&self) -> bool {

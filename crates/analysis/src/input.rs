@@ -151,6 +151,21 @@ impl<'a> Input<'a> {
         (self.kind == InputKind::Data).then_some(sample)
     }
 
+    /// Each row's position among those that were read. Empty for a matrix, and for contrasts within subjects.
+    pub fn positions(&self) -> &[usize] {
+        &self.account.positions
+    }
+
+    /// For each row, that of another `table` about the observations of `data`.
+    pub fn rows_in(&self, table: &Data, data: &Data) -> Result<Vec<usize>, Error> {
+        confounds::align(table, data, self.positions()).map_err(|message| table.refuse(message))
+    }
+
+    /// What is regressed out of the rows.
+    pub fn confounds(&self) -> Option<MatRef<'_, f64>> {
+        self.confounds.as_ref().map(Mat::as_ref)
+    }
+
     /// The same variables, prepared afresh on these rows. A variable that is constant there has no edge.
     /// A resample, whose rows repeat, comes with what the `original` fit kept for it.
     pub fn of_rows<'b>(
@@ -271,7 +286,17 @@ impl<'a> Input<'a> {
 
     /// A result that says what was read and how it was prepared.
     pub fn start_document<'m>(&self, command: &str, method: impl Into<Option<&'m str>>) -> Document {
-        let mut document = Document::new(command, method.into(), self.names.clone());
+        let mut document = self.start_document_without_matrix(command, method.into());
+        // A command that cannot have the matrix fails where it asks for it.
+        if let Some(Ok(dependence)) = self.may_need_repair.then(|| self.prepared()) {
+            warnings::about_repair(dependence, &self.names, self.kind, self.preparation, &mut document);
+        }
+        document
+    }
+
+    /// The same, for an analysis that makes no p × p matrix and so repairs none.
+    pub fn start_document_without_matrix(&self, command: &str, method: Option<&str>) -> Document {
+        let mut document = Document::new(command, method, self.names.clone());
         document.input = self.account.rows.clone();
         document.n = self.n;
 
@@ -289,10 +314,6 @@ impl<'a> Input<'a> {
             document.say("Prepared", crate::Message::joined(&self.account.steps));
         }
         self.account.warnings.iter().for_each(|(code, message)| document.warn(code, message.clone()));
-        // A command that cannot have the matrix fails where it asks for it.
-        if let Some(Ok(dependence)) = self.may_need_repair.then(|| self.prepared()) {
-            warnings::about_repair(dependence, &self.names, self.kind, self.preparation, &mut document);
-        }
         document
     }
 }

@@ -40,6 +40,7 @@ mod input;
 mod labels;
 mod memory;
 mod methods;
+mod modules;
 mod plan;
 mod run;
 pub mod simulation;

@@ -23,7 +23,9 @@ pub(crate) fn of(document: &Document) -> Option<Methods> {
             correlations,
             preparation,
             estimator,
+            hidden,
             communities,
+            traits,
             centralities,
             bootstrap,
             case_dropping,
@@ -136,6 +138,10 @@ fn preparation(writer: &mut Writer<'_>) -> Option<String> {
 fn estimator(writer: &mut Writer<'_>) -> Option<String> {
     let (document, lambda) = (writer.document, writer.setting("lambda"));
     let method = match document.method.as_deref()? {
+        _ if document.further.contains_key("blocks") => format!(
+            "the graphical lasso ({}) in overlapping blocks of variables, with a penalty for each pair learnt by empirical Bayes",
+            writer.cite(GLASSO)
+        ),
         "sbm-glasso" => format!(
             "the graphical lasso ({}), with a penalty for each pair learnt by empirical Bayes under a stochastic block model",
             writer.cite(GLASSO)
@@ -180,8 +186,35 @@ fn estimator(writer: &mut Writer<'_>) -> Option<String> {
     })
 }
 
+fn hidden(writer: &mut Writer<'_>) -> Option<String> {
+    let factors = count(writer.document.hidden.as_ref()?.rank, "hidden factor");
+    let how = match (writer.setting("hidden-penalty"), writer.setting("hidden").as_deref()) {
+        (Some(penalty), _) => format!("at a trace penalty of {penalty}"),
+        (None, Some("auto")) => "their number chosen from the data".to_owned(),
+        (None, _) => "their number fixed beforehand".to_owned(),
+    };
+    Some(format!(
+        "The network is the sparse part of a sparse plus low-rank model ({}) with {factors}, {how}.",
+        writer.cite(LOW_RANK)
+    ))
+}
+
+fn traits(writer: &mut Writer<'_>) -> Option<String> {
+    let tests = count(writer.document.traits.as_ref()?.len(), "test");
+    Some(format!(
+        "Each community's first principal component was correlated with each trait, and the p-values of the {tests} \
+         were adjusted for the false discovery rate ({}).",
+        writer.cite(BENJAMINI_HOCHBERG)
+    ))
+}
+
 fn communities(writer: &mut Writer<'_>) -> Option<String> {
+    let is_long = writer.document.warnings.iter().any(|warning| warning.code == "long-graph");
     let how = match writer.document.method.as_deref()? {
+        _ if writer.document.further.contains_key("blocks") => {
+            "Grouping the variables by the factor that each follows".to_owned()
+        }
+        _ if is_long => "Agglomerative clustering of the network".to_owned(),
         method if method == "sbm-glasso" || !writer.document.groups.is_empty() => {
             format!("A degree-corrected block model ({})", writer.cite(BLOCK_MODEL))
         }

@@ -83,6 +83,11 @@ const BRIDGE_GROUPS: Slot = Slot::optional(
     "The groups (variable,group) between which an edge is a bridge [default: the communities]",
     "",
 );
+const TRAITS: Slot = Slot::optional(
+    "traits",
+    "Test each community's score against the columns of this table, which has a row for each observation",
+    "",
+);
 const NODE_GROUPS: Slot =
     Slot::optional("node-groups", "Colour the report's nodes by these groups (variable,group)", "Output");
 
@@ -110,7 +115,7 @@ pub static COMMANDS: &[Command] = &[
     Command {
         name: "fit",
         about: "Estimate a graph of direct dependences, and its communities",
-        slots: &[INPUTS, EACH_CONFOUNDS, DESIGN, BRIDGE_GROUPS, NODE_GROUPS],
+        slots: &[INPUTS, EACH_CONFOUNDS, DESIGN, BRIDGE_GROUPS, TRAITS, NODE_GROUPS],
         own_options: describe::<Fit>,
         run: |call, run| call.options::<Fit>()?.run(&call.data(run)?, run),
     },

@@ -3,7 +3,7 @@
 use analysis::Document;
 use analysis::document::Edges;
 use report::Report;
-use report::internal::Column as NodeColumn;
+use report::internal::{Column as NodeColumn, hub_columns, score_columns};
 use serde::Serialize;
 use serde_json::Value;
 
@@ -24,7 +24,7 @@ pub enum Column {
 /// Named columns.
 pub type Frame = Vec<(String, Column)>;
 
-/// `nodes`, `edges`, `group_edges`, `features`, `tests` or `enrichment`, if the result has it.
+/// The table of this name, if the result has it.
 pub fn frame(document: &Document, name: &str) -> Option<Frame> {
     match name {
         "nodes" => Some(nodes(document)),
@@ -33,19 +33,23 @@ pub fn frame(document: &Document, name: &str) -> Option<Frame> {
         "features" => features(document),
         "tests" => document.tests.as_deref().map(records),
         "enrichment" => document.enrichment.as_deref().map(records),
+        "scores" => score_columns(document).map(|columns| columns.into_iter().map(own).collect()),
+        "hubs" => hub_columns(document).map(|columns| columns.into_iter().map(own).collect()),
+        "traits" => document.traits.as_deref().map(records),
         _ => None,
     }
 }
 
-fn nodes(document: &Document) -> Frame {
-    let own = |(name, column): (&str, NodeColumn<'_>)| {
-        let column = match column {
-            NodeColumn::Texts(values) => Column::Texts(values),
-            NodeColumn::Counts(values) => Column::Counts(values.into_owned()),
-            NodeColumn::Numbers(values) => Column::Numbers(values.into_owned()),
-        };
-        (name.to_owned(), column)
+fn own((name, column): (impl Into<String>, NodeColumn<'_>)) -> (String, Column) {
+    let column = match column {
+        NodeColumn::Texts(values) => Column::Texts(values),
+        NodeColumn::Counts(values) => Column::Counts(values.into_owned()),
+        NodeColumn::Numbers(values) => Column::Numbers(values.into_owned()),
     };
+    (name.into(), column)
+}
+
+fn nodes(document: &Document) -> Frame {
     let mut frame = vec![("node".to_owned(), Column::Texts(document.node_names().to_vec()))];
     frame.extend(Report::new(document).node_columns().into_iter().map(own));
     frame

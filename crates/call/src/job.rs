@@ -8,6 +8,8 @@ use std::time::{Duration, Instant};
 
 use analysis::{Error, ErrorKind, Progress, Watcher};
 
+use crate::{Forecast, roughly};
+
 const TICK: Duration = Duration::from_millis(100);
 /// Work that ends sooner than this shows no progress.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -15,7 +17,7 @@ const PATIENCE: Duration = Duration::from_secs(2);
 #[derive(Default)]
 struct Shared {
     is_cancelled: AtomicBool,
-    step: Mutex<(String, Option<Progress>)>,
+    step: Mutex<(String, Option<Progress>, Forecast)>,
 }
 
 impl Watcher for Shared {
@@ -23,6 +25,7 @@ impl Watcher for Shared {
         if let Ok(mut shown) = self.step.try_lock() {
             step.clone_into(&mut shown.0);
             shown.1 = Some(*progress);
+            shown.2.observe(progress, Instant::now());
         }
         if self.is_cancelled.load(Ordering::Relaxed) {
             ControlFlow::Break(())
@@ -34,11 +37,12 @@ impl Watcher for Shared {
 
 impl Shared {
     fn line(&self, elapsed: Duration) -> String {
-        let (step, progress) = &*self.step.lock().unwrap_or_else(PoisonError::into_inner);
+        let (step, progress, forecast) = &*self.step.lock().unwrap_or_else(PoisonError::into_inner);
         let Some(progress) = progress else { return format!("Preparing ({} s)", elapsed.as_secs()) };
         let count =
             progress.total.filter(|&total| total > 0).map(|total| format!(": {} of {total}", progress.done));
-        format!("{step}{} ({} s)", count.unwrap_or_default(), elapsed.as_secs())
+        let left = forecast.left(Instant::now()).map(|left| format!(", {} left", roughly(left)));
+        format!("{step}{} ({} s{})", count.unwrap_or_default(), elapsed.as_secs(), left.unwrap_or_default())
     }
 }
 

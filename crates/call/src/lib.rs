@@ -12,6 +12,7 @@
 
 mod commands;
 mod folder;
+mod forecast;
 pub mod frames;
 mod job;
 pub mod kept;
@@ -23,6 +24,7 @@ mod subjects;
 
 pub use commands::{COMMANDS, Command};
 pub use folder::Batch;
+pub use forecast::{Forecast, roughly};
 pub use job::supervise;
 pub use keywords::Call;
 pub use reading::Slot;

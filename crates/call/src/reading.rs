@@ -160,6 +160,9 @@ impl Call {
         if let Some(source) = self.source("design") {
             data = data.with_design(run.on_threads(|| self.beside(source, Vec::new(), run))?);
         }
+        if let Some(source) = self.source("traits") {
+            data = data.with_traits(run.on_threads(|| self.beside(source, Vec::new(), run))?);
+        }
         if let Some(source) = self.source("clusters").cloned() {
             let options = plain_options(run);
             data = data.with_clusters_by(move |known| source.labels(known, &options));

@@ -29,6 +29,7 @@
 //! | Two [`Partition`]s | Their agreement | [`Agreement`], [`misclassification`] |
 
 mod agreement;
+mod joining;
 mod kmeans;
 mod partition;
 mod paths;
@@ -61,6 +62,7 @@ pub use variables::splitting::{CodSplit, CodSplitFit, PecokSplit, PecokSplitFit}
 /// What covgraph's own crates share. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::joining::Joining;
     pub use crate::paths::closeness_and_betweenness;
     pub use crate::sdp::anderson::Anderson;
     pub use crate::spectral::count::bethe_hessian_eigenvalues;

@@ -5,3 +5,4 @@ pub mod count;
 pub mod dense;
 pub mod histogram;
 mod inertia;
+mod long;

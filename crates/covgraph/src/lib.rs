@@ -16,7 +16,6 @@ use clap::ArgMatches;
 
 pub use crate::guard::Guard;
 use crate::output::{Output, Status, tell};
-use crate::progress::ProgressBar;
 
 /// Does what a command line asks, and returns the exit status.
 #[doc(hidden)]
@@ -52,7 +51,7 @@ fn analyse(command: &str, matches: &ArgMatches) -> Result<Status, Error> {
     let call = flags::call_of(command, matches)?;
     call.memory_limit()?.inspect(|&bytes| guard::set_limit(bytes));
     let output = Output::prepare(&call, matches)?;
-    let mut document = call.run(Some(&ProgressBar::new("Reading", output.shows_progress())))?;
+    let mut document = call.run(Some(&output.progress("Reading")))?;
     let coloured = call.colour(&mut document);
     let status = output.emit(&document)?;
     coloured.map(|()| status)

@@ -48,14 +48,14 @@ impl Output {
         })
     }
 
-    pub fn shows_progress(&self) -> bool {
-        !self.quiet && io::stderr().is_terminal()
+    pub fn progress(&self, step: &str) -> ProgressBar {
+        ProgressBar::new(step, self.quiet)
     }
 
     /// Writes and prints the result. It is printed even if its files cannot be written.
     pub fn emit(&self, document: &Document) -> Result<Status, Error> {
         let written = self.out.as_ref().map(|destination| {
-            let _progress = ProgressBar::new("Writing the files", self.shows_progress());
+            let _progress = self.progress("Writing the files");
             destination.write(document)
         });
         self.show(document)?;

@@ -1,21 +1,55 @@
-//! A progress bar on standard error, for work that turns out to be long.
+//! Progress on standard error, for work that turns out to be long: a bar on a terminal, and lines in a log.
 
+use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::sync::{Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use analysis::internal::text::number;
 use analysis::{Progress, Watcher};
+use call::{Forecast, roughly};
 use indicatif::{ProgressDrawTarget, ProgressStyle};
+
+use crate::output::tell;
 
 /// Work that ends sooner than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(400);
 const REDRAW: Duration = Duration::from_millis(120);
+/// A log hears of a stage that has this long to go, and then at least this far apart.
+const MINUTE: Duration = Duration::from_secs(60);
 
 /// Shows the current step until it is dropped.
-pub struct ProgressBar(Option<Visible>);
+pub struct ProgressBar {
+    visible: Option<Visible>,
+    log: Option<Mutex<Log>>,
+}
+
+#[derive(Default)]
+struct Log {
+    forecast: Forecast,
+    /// The stage that was told of last, and when it is next due.
+    told: Option<(&'static str, Instant)>,
+}
+
+impl Log {
+    fn line(&mut self, step: &str, progress: &Progress, now: Instant) -> Option<String> {
+        self.forecast.observe(progress, now);
+        let left = self.forecast.left(now).filter(|&left| left >= MINUTE)?;
+        if self.told.is_some_and(|(stage, due)| stage == progress.stage && now < due) {
+            return None;
+        }
+        self.told = Some((progress.stage, now + MINUTE.max(left / 10)));
+        Some(format!(
+            "{step} ({}): {} of {}, {} left",
+            progress.stage,
+            progress.done,
+            progress.total?,
+            roughly(left)
+        ))
+    }
+}
 
 struct Visible {
     bar: indicatif::ProgressBar,
@@ -26,8 +60,9 @@ struct Visible {
 }
 
 impl ProgressBar {
-    pub fn new(step: &str, visible: bool) -> Self {
-        Self(visible.then(|| Visible::start(step)).flatten())
+    pub fn new(step: &str, quiet: bool) -> Self {
+        let visible = (!quiet && io::stderr().is_terminal()).then(|| Visible::start(step)).flatten();
+        Self { log: (!quiet && visible.is_none()).then(Mutex::default), visible }
     }
 }
 
@@ -84,8 +119,12 @@ fn style(total: Option<usize>) -> ProgressStyle {
 
 impl Watcher for ProgressBar {
     fn watch(&self, step: &str, progress: &Progress) -> ControlFlow<()> {
-        if let Some(visible) = &self.0 {
+        if let Some(visible) = &self.visible {
             visible.show(step, progress);
+        }
+        let log = self.log.as_ref().and_then(|log| log.try_lock().ok());
+        if let Some(line) = log.and_then(|mut log| log.line(step, progress, Instant::now())) {
+            tell("", &line);
         }
         ControlFlow::Continue(())
     }
@@ -93,9 +132,33 @@ impl Watcher for ProgressBar {
 
 impl Drop for ProgressBar {
     fn drop(&mut self) {
-        if let Some(Visible { stop, painter, .. }) = self.0.take() {
+        if let Some(Visible { stop, painter, .. }) = self.visible.take() {
             drop(stop);
             let _ = painter.join();
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_log_hears_of_long_stages_once_a_minute() {
+        let lines = |seconds_a_step: u64| -> Vec<String> {
+            let (mut log, start) = (Log::default(), Instant::now());
+            let at = |done: usize| start + Duration::from_secs(seconds_a_step * done as u64);
+            (0..50)
+                .filter_map(|done| log.line("Fitting", &Progress::steps("pairs", done, 50), at(done)))
+                .collect()
+        };
+        assert!(lines(1).is_empty());
+        assert_eq!(
+            lines(3),
+            [
+                "Fitting (pairs): 1 of 50, about 2 minutes left",
+                "Fitting (pairs): 21 of 50, about 90 seconds left"
+            ]
+        );
     }
 }

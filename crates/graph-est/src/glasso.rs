@@ -15,6 +15,7 @@ mod real;
 mod rescue;
 mod schedule;
 mod screening;
+mod sparse;
 mod state;
 mod wide;
 mod working_set;

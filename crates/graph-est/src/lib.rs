@@ -26,6 +26,7 @@
 //! | | [`ClusterGlasso`], [`TwoStep`] | [`ClusterGlassoCv`], [`GlassoSelection`] |
 //! | A graph | [`Glasso`], [`Clime`] | [`GlassoSelection`] for the first |
 //! | A graph, given the communities | [`GroupGlasso`] | |
+//! | A graph beside hidden factors | [`HiddenGlasso`] | |
 //! | A graph for each of several groups | [`JointGlasso`] | [`JointSelection`] |
 //! | The stability of any of them | [`Bootstrap`] | |
 //! | Their accuracy against a truth | [`EdgeRecovery`], [`frobenius_error`], [`Agreement`] | |
@@ -35,8 +36,10 @@ mod bootstrap;
 mod clime;
 mod comggl;
 mod glasso;
+mod hidden;
 mod joint;
 mod sbm_glasso;
+mod scores;
 mod selection;
 mod two_step;
 
@@ -48,6 +51,7 @@ pub use comggl::cross_validation::{ComgglCv, ComgglCvFit, ComgglCvPoint};
 pub use comggl::group::{GroupGlasso, GroupGlassoFit};
 pub use comggl::{Comggl, ComgglFit, ComgglSolver, ComgglStep, ComgglVariant};
 pub use glasso::{Glasso, GlassoFit, lambda_max};
+pub use hidden::{HiddenGlasso, HiddenGlassoFit};
 pub use joint::penalty::JointPenalty;
 pub use joint::selection::{JointPoint, JointSelection, JointSelectionFit};
 pub use joint::{JointGlasso, JointGlassoFit};
@@ -67,6 +71,8 @@ pub mod internal {
     pub use crate::clime::simplex::{DEFAULT_PIVOT_LIMIT, Halt, Program, SimplexMatrix, SimplexPath};
     pub use crate::comggl::cross_validation::comggl_papers_grid;
     pub use crate::glasso::workload::GlassoWorkload;
+    pub use crate::hidden::search::{dense_factor_count, hidden_loadings};
     pub use crate::sbm_glasso::result::Learnt;
+    pub use crate::scores::Component;
     pub use crate::selection::rows::{bootstrap_rows, sample_folds, share_of_rows};
 }

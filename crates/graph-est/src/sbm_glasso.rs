@@ -7,6 +7,7 @@ pub mod result;
 mod scores;
 mod shared;
 mod signs;
+mod wide;
 
 use faer::{Mat, MatRef};
 use linalg_core::internal::{

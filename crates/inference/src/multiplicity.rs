@@ -5,6 +5,7 @@ use std::f64::consts::SQRT_2;
 use linalg_core::Error;
 use linalg_core::internal::{ascending, check_fraction, require, step_up};
 use serde::{Deserialize, Serialize};
+use statrs::function::beta::checked_beta_reg;
 use statrs::function::erf::{erfc, erfc_inv};
 
 /// A correction for testing many hypotheses at once, as in R's `p.adjust`.
@@ -98,6 +99,11 @@ pub fn truncated_cutoff(z: &[f64], nodes: usize, level: f64) -> Result<f64, Erro
 /// The chance that a standard normal exceeds `z` in size.
 pub fn two_sided_p(z: f64) -> f64 {
     erfc(z.abs() / SQRT_2)
+}
+
+/// The two-sided p-value of Student's test of a correlation of `n` rows.
+pub fn correlation_p(r: f64, n: f64) -> f64 {
+    checked_beta_reg((n - 2.0) / 2.0, 0.5, 1.0 - r * r).map_or(1.0, |p| p.clamp(0.0, 1.0))
 }
 
 /// The inverse of [`two_sided_p`].

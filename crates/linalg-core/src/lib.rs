@@ -26,6 +26,7 @@ mod product;
 mod prox;
 mod random;
 mod simd;
+mod sparse_factor;
 mod step_up;
 mod union_find;
 
@@ -61,6 +62,7 @@ pub mod internal {
     pub use crate::prox::*;
     pub use crate::random::*;
     pub use crate::simd::*;
+    pub use crate::sparse_factor::{Elimination, SparseFactor};
     pub use crate::step_up::{ascending, step_up};
     pub use crate::union_find::UnionFind;
 

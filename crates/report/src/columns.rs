@@ -1,11 +1,11 @@
-//! What is known about each node, for `nodes.csv` and the GraphML alike.
+//! The columns of the tables that files and data frames share: nodes, scores and hubs.
 
 use std::borrow::Cow;
 
 use crate::layout::Layout;
 use analysis::document::Document;
 
-/// An entry for each node.
+/// An entry for each row.
 pub enum Column<'a> {
     /// Text.
     Texts(Vec<String>),
@@ -59,7 +59,36 @@ pub fn node_columns<'a>(document: &'a Document, layout: &Layout) -> Vec<(&'stati
     let later =
         document.centralities.iter().flat_map(|found| found.measures()).filter(|(name, _)| !is_early(name));
     columns.extend(later.map(|(name, values)| (name, Column::Numbers(values.into()))));
+    columns.extend(
+        document
+            .scores
+            .as_ref()
+            .map(|scores| ("score_correlation", Column::Numbers(scores.correlations[..].into()))),
+    );
     columns
+}
+
+/// The rows' names, and then a column for each community that has a score.
+pub fn score_columns(document: &Document) -> Option<Vec<(String, Column<'_>)>> {
+    let scores = document.scores.as_ref()?;
+    let scored = scores.values.iter().enumerate().filter(|(_, values)| !values.is_empty());
+    let columns = scored.map(|(at, values)| {
+        (format!("community_{}", document.community_name(at)), Column::Numbers(values.into()))
+    });
+    Some([("row".to_owned(), Column::Texts(scores.rows.clone()))].into_iter().chain(columns).collect())
+}
+
+/// A row for each hub, with its correlation with its community's score.
+pub fn hub_columns(document: &Document) -> Option<Vec<(String, Column<'_>)>> {
+    let scores = document.scores.as_ref()?;
+    let hubs =
+        || document.hubs.iter().enumerate().flat_map(|(at, own)| own.iter().map(move |&hub| (at, hub)));
+    let columns = [
+        ("community", Column::Counts(hubs().map(|(community, _)| community).collect())),
+        ("variable", Column::Texts(hubs().map(|(_, hub)| document.variables[hub].clone()).collect())),
+        ("correlation", Column::Numbers(hubs().map(|(_, hub)| scores.correlations[hub]).collect())),
+    ];
+    Some(columns.into_iter().map(|(name, column)| (name.to_owned(), column)).collect())
 }
 
 fn is_early(centrality: &str) -> bool {

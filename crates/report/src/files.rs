@@ -6,6 +6,7 @@ use std::io::{self, BufWriter, Write};
 use analysis::Spelling;
 use analysis::document::{Document, LARGEST_WRITTEN_MATRIX};
 
+use crate::columns::{hub_columns, score_columns};
 use crate::layout::Layout;
 use crate::svg::Figure;
 use crate::{figures, graphml, page, summary, tables};
@@ -88,12 +89,15 @@ const EVERY_ANALYSIS: [(&str, Format); 4] = [
     ("graph.graphml", Format::Graphml),
 ];
 /// Written for some results only, so that an earlier run's may be left over.
-const OCCASIONAL: [&str; 13] = [
+const OCCASIONAL: [&str; 16] = [
     "group-edges.csv",
     "features.csv",
     "matrix.csv",
     "tests.csv",
     "enrichment.csv",
+    "scores.csv",
+    "hubs.csv",
+    "traits.csv",
     "network.svg",
     "hubs.svg",
     "matrix.svg",
@@ -195,6 +199,16 @@ impl<'a> Report<'a> {
             }
             if let Some(tests) = &document.enrichment {
                 files.push(("enrichment.csv", Box::new(|out| tables::enrichment(document, tests, out))));
+            }
+            for (name, columns) in
+                [("scores.csv", score_columns(document)), ("hubs.csv", hub_columns(document))]
+            {
+                if let Some(columns) = columns {
+                    files.push((name, Box::new(move |out| tables::columns(&columns, out))));
+                }
+            }
+            if let Some(tests) = &document.traits {
+                files.push(("traits.csv", Box::new(|out| tables::traits(document, tests, out))));
             }
         }
         if formats.contains(&Format::Graphml) && is_analysis {

@@ -37,7 +37,7 @@ pub use files::{File, Format, Report};
 /// What covgraph's own crates share. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::columns::Column;
+    pub use crate::columns::{Column, hub_columns, score_columns};
     pub use crate::files::{Product, certain_names, json, known_names};
     pub use crate::summary::render as summary;
     pub use crate::tables::data;

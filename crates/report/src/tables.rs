@@ -8,7 +8,7 @@ use table_io::csv_cell;
 
 use crate::columns::{Column, node_columns};
 use crate::layout::Layout;
-use analysis::document::{Document, EdgeTest, Edges, Enriched, Features, Table};
+use analysis::document::{Document, EdgeTest, Edges, Enriched, Features, Table, TraitTest};
 
 /// A line in the making, whose buffer serves every line of a file.
 struct Rows<'a> {
@@ -44,6 +44,17 @@ impl<'a> Rows<'a> {
                 let _ = serde_json::to_writer(&mut self.line, &value);
             }
             self.line.push(b',');
+        }
+        self
+    }
+
+    fn entries<N>(&mut self, columns: &[(N, Column<'_>)], row: usize) -> &mut Self {
+        for (_, column) in columns {
+            match column {
+                Column::Texts(values) => self.text(&values[row]),
+                Column::Counts(values) => self.cell(&values[row].to_string()),
+                Column::Numbers(values) => self.numbers([values[row]]),
+            };
         }
         self
     }
@@ -109,16 +120,28 @@ pub fn nodes(document: &Document, layout: &Layout, out: &mut dyn Write) -> io::R
     let mut rows = Rows::start(out, ["node"].into_iter().chain(columns.iter().map(|(name, _)| *name)))?;
     for (node, name) in document.node_names().iter().enumerate() {
         rows.text(name);
-        for (_, column) in &columns {
-            match column {
-                Column::Texts(values) => rows.text(&values[node]),
-                Column::Counts(values) => rows.cell(&values[node].to_string()),
-                Column::Numbers(values) => rows.numbers([values[node]]),
-            };
-        }
-        rows.end()?;
+        rows.entries(&columns, node).end()?;
     }
     Ok(())
+}
+
+/// Columns of equal length, under their names.
+pub fn columns(columns: &[(String, Column<'_>)], out: &mut dyn Write) -> io::Result<()> {
+    let mut rows = Rows::start(out, columns.iter().map(|(name, _)| name))?;
+    let length = columns.first().map_or(0, |(_, column)| match column {
+        Column::Texts(values) => values.len(),
+        Column::Counts(values) => values.len(),
+        Column::Numbers(values) => values.len(),
+    });
+    (0..length).try_for_each(|row| rows.entries(columns, row).end())
+}
+
+pub fn traits(document: &Document, tests: &[TraitTest], out: &mut dyn Write) -> io::Result<()> {
+    let mut rows = Rows::start(out, "community,trait,n,correlation,p,adjusted_p,rejected".split(','))?;
+    tests.iter().try_for_each(|test| {
+        rows.text(&document.community_name(test.community)).text(&test.name).cell(&test.n.to_string());
+        rows.numbers([test.correlation, test.p, test.adjusted_p]).cell(truth(test.rejected)).end()
+    })
 }
 
 /// The edge weights or, where there is no graph, the correlations.

@@ -37,6 +37,13 @@ pub struct TraitTest {
 #[non_exhaustive]
 pub struct Hidden {
     pub rank: usize,
-    /// For each variable, `rank` numbers. With these as the rows of B, the variables' precision matrix is Θ − BBᵀ.
+    /// For each variable, `rank` numbers. With these as the rows of B, the variables' covariance is Θ⁻¹ + BBᵀ.
     pub loadings: Vec<Vec<f64>>,
+}
+
+impl Hidden {
+    /// What the factors add to each variable's variance.
+    pub(crate) fn variances(&self) -> impl Iterator<Item = f64> {
+        self.loadings.iter().map(|own| own.iter().map(|loading| loading * loading).sum())
+    }
 }

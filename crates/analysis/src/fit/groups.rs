@@ -41,6 +41,11 @@ pub(super) fn estimate<'a>(
              with `covgraph differ`"
         )));
     }
+    if model.hidden.is_some() || model.hidden_penalty.is_some() || data.traits.is_some() {
+        return Err(Error::input(message!(
+            "`hidden`, `hidden-penalty` and `traits` are for one network; fit one group at a time, or drop them"
+        )));
+    }
     let mut study = Study::load(data, &model.input, model.by.as_deref(), Defaults::GRAPH, context)?;
     let mut document = std::mem::take(&mut study.document);
     (document.command, document.method) = ("fit".to_owned(), Some(method.name().to_owned()));

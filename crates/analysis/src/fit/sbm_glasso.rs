@@ -1,10 +1,11 @@
 //! The default fit: the graph and its communities together.
 
-use graph_est::internal::Learnt;
+use faer::MatRef;
+use graph_est::internal::{Learnt, dense_factor_count, hidden_loadings};
 use graph_est::{SbmGlasso, SbmGlassoFit};
 use serde::Deserialize;
 
-use super::{Estimator, Fit, Method};
+use super::{Estimator, Fit, HiddenCount, Method, hidden, wide};
 use crate::context::Context;
 use crate::document::{Document, EdgeField};
 use crate::error::{Error, Named};
@@ -16,16 +17,27 @@ const MATRICES: f64 = 16.0;
 /// With fewer variables, only very clear groups outweigh the doubt.
 const FEW_VARIABLES: usize = 12;
 
-pub(super) const ESTIMATOR: Estimator = Estimator { takes: &[], fit };
+pub(super) const ESTIMATOR: Estimator = Estimator { takes: &["hidden"], fit };
 
 fn fit(method: Method, model: &Fit, input: &Input<'_>, context: &Context<'_>) -> Result<Document, Error> {
     let mut options = SbmGlasso::default();
     (options.k, options.lambda, options.seed) = (model.k, model.lambda, context.seed());
     model.apply_limits(&mut options.tolerance, &mut options.max_iterations);
-    input.require_matrices(MATRICES * model.fits_at_once(), "the SBM glasso")?;
+    if let Some(sample) = wide::sample(model, input) {
+        return wide::fit(model, &options, &sample, input, context);
+    }
+    let matrices = MATRICES + f64::from(model.hidden.is_some());
+    input.require_matrices(matrices * model.fits_at_once(), "the SBM glasso")?;
 
+    let whole = input.dependence()?;
+    let search = |asked: HiddenCount| {
+        let progress = context.progress("Finding hidden factors");
+        context.timed("hidden", || hidden_loadings(whole.matrix(), whole.n(), asked.given(), &progress))
+    };
+    let loadings = model.hidden.map(search).transpose().named(input.names())?;
+    let rest = loadings.as_ref().map(|loadings| whole.without_factors(loadings.as_ref()));
     let (dependence, progress) =
-        (input.dependence()?, context.progress("Fitting the graph and its communities"));
+        (rest.as_ref().unwrap_or(whole), context.progress("Fitting the graph and its communities"));
     // A resample has twice the noise, which would pass for effects if their distribution were learnt again.
     let learnt = input.original().map(Learnt::deserialize).transpose().map_err(crate::plan::damaged)?;
     let solve = || match &learnt {
@@ -36,10 +48,27 @@ fn fit(method: Method, model: &Fit, input: &Input<'_>, context: &Context<'_>) ->
     let mut document = input.start_document("fit", method.name());
     describe(&mut document, &options, &fit);
     document.show_matrix(dependence.matrix());
+    if let Some((asked, loadings)) = model.hidden.zip(loadings) {
+        describe_hidden(&mut document, asked, loadings.as_ref(), input)?;
+    } else if input.names().len() >= hidden::FEWEST_TO_POINT_OUT && !context.is_replicate() {
+        hidden::point_out(&mut document, dense_factor_count(whole.matrix(), whole.n())?);
+    }
     if model.bootstrap.is_some() && !context.is_replicate() {
         document.kept = serde_json::to_value(fit.learnt()).unwrap_or_default();
     }
     Ok(document)
+}
+
+pub(super) fn describe_hidden(
+    document: &mut Document,
+    asked: HiddenCount,
+    loadings: MatRef<'_, f64>,
+    input: &Input<'_>,
+) -> Result<(), Error> {
+    let how = if asked == HiddenCount::Auto { "found from the data" } else { "as given" };
+    document.set("hidden", asked);
+    hidden::describe(document, loadings, &input.variances()?, how);
+    Ok(())
 }
 
 /// Puts a fit into a result, with what was chosen and how sure it is.
@@ -60,9 +89,11 @@ pub fn describe(document: &mut Document, options: &SbmGlasso, fit: &SbmGlassoFit
     document
         .say("Penalty", format!("one for each pair, learnt from the data, {start} {}", number(fit.lambda())));
     let odds = format!("log odds {} against one", number(fit.log_evidence()));
+    let model =
+        if document.further.contains_key("blocks") { "a factor for each community" } else { "a block model" };
     let grouping = match (options.k, k) {
         (Some(1), _) => "nothing: one community, as given".into(),
-        (Some(_), _) => message!("a block model; as many communities as given, with {}", odds),
+        (Some(_), _) => message!("{}; as many communities as given, with {}", model, odds),
         (None, 1) if fit.levels().len() > 1 => {
             "nothing: the variables measure one thing, though they form groups at a finer level".into()
         }
@@ -72,7 +103,7 @@ pub fn describe(document: &mut Document, options: &SbmGlasso, fit: &SbmGlassoFit
             )
         }
         (None, 1) => "nothing: no division explains the graph better than none".into(),
-        (None, _) => message!("a block model; the number found from the data, with {}", odds),
+        (None, _) => message!("{}; the number found from the data, with {}", model, odds),
     };
     document.say("Grouped by", grouping);
     if fit.log_evidence() < 0.0 {

@@ -12,7 +12,7 @@ use linalg_core::{Graph, Sample};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Fit, Method};
+use super::{Fit, HiddenCount, Method};
 use crate::centrality::{self, Wishes};
 use crate::context::Context;
 use crate::document::{Centralities, EdgeField, Intervals, Stability};
@@ -79,7 +79,10 @@ impl Resampling {
         let (graph, partition) = (edges.graph().clone(), Partition::from(labels.clone()));
         fit.bootstrap.inspect(|resamples| document.set("bootstrap", resamples));
         fit.case_drop.inspect(|subsamples| document.set("case-drop", subsamples));
-        let model = Fit { tolerance: Some(fit.tolerance.unwrap_or(0.0).max(TOLERANCE)), ..fit.clone() };
+        // A resample's added noise would pass for further factors.
+        let hidden = fit.hidden.and(document.hidden.as_ref()).map(|found| HiddenCount::Given(found.rank));
+        let model =
+            Fit { tolerance: Some(fit.tolerance.unwrap_or(0.0).max(TOLERANCE)), hidden, ..fit.clone() };
         let kept = std::mem::take(&mut document.kept);
         Ok(Some(Self { model, method, kept, graph, partition, centralities, wishes, bootstrap }))
     }

@@ -10,6 +10,8 @@ use crate::{Data, Document, Error, Message};
 #[derive(Default)]
 pub(super) struct Account {
     pub rows: Option<InputRecord>,
+    /// Each row's position among those that were read. Empty where the rows are no longer observations.
+    pub positions: Vec<usize>,
     pub dropped: Vec<Dropped>,
     /// How the file was read.
     pub reading: Vec<Message>,

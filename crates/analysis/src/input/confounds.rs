@@ -81,8 +81,8 @@ pub(super) fn of_rows(
     Ok(Mat::from_fn(rows.len(), columns.len(), |row, column| columns[column][row]))
 }
 
-/// The confounds' row for each of the data's `rows`: by name where both tables have the same names, else by position.
-fn align(table: &Data, data: &Data, rows: &[usize]) -> Result<Vec<usize>, Message> {
+/// A table's row for each of the data's `rows`: by name where both tables have the same names, else by position.
+pub(super) fn align(table: &Data, data: &Data, rows: &[usize]) -> Result<Vec<usize>, Message> {
     let (own_count, rows_read) = (table.values.nrows(), data.values.nrows());
     if let Some((names, own_names)) = data.row_names.as_ref().zip(table.row_names.as_ref()) {
         let positions: HashMap<&String, usize> = own_names.iter().zip(0..).collect();

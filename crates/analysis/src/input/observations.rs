@@ -167,6 +167,9 @@ pub(super) fn load<'a>(
         warnings::about_series(&diagnostics, &mut account);
     }
     account.rows = Some(InputRecord { rows_read, rows_used });
+    if roles.subjects.is_none() {
+        account.positions = part.rows;
+    }
 
     Ok(Input {
         context,

@@ -70,6 +70,11 @@ pub(super) const JOINT: Reference = Reference {
            covariance estimation across multiple classes. Journal of the Royal Statistical Society B, \
            76(2), 373–397.",
 };
+pub(super) const LOW_RANK: Reference = Reference {
+    short: "Chandrasekaran et al., 2012",
+    full: "Chandrasekaran, V., Parrilo, P. A., & Willsky, A. S. (2012). Latent variable graphical model \
+           selection via convex optimization. Annals of Statistics, 40(4), 1935–1967.",
+};
 pub(super) const NONPARANORMAL: Reference = Reference {
     short: "Liu et al., 2009",
     full: "Liu, H., Lafferty, J., & Wasserman, L. (2009). The nonparanormal: Semiparametric estimation of \

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::count::CommunityCount;
 use super::dense::cluster_embedding;
+use super::long;
 use crate::Partition;
 
 /// The `τ` that [`Spectral`] adds to every degree, so that sparsely tied nodes do not take up eigenvectors.
@@ -144,6 +145,22 @@ impl Spectral {
         graph: Cow<'_, Graph>,
         observer: &dyn Observer,
     ) -> Result<SpectralFit, Error> {
+        Ok(self.place(graph, false, observer)?.0)
+    }
+
+    /// Where `k` is not given, a long component, such as a chain or a lattice, is divided by joining neighbours.
+    /// Tells whether any was.
+    #[doc(hidden)]
+    pub fn fit_any_shape(&self, graph: Graph, observer: &dyn Observer) -> Result<(SpectralFit, bool), Error> {
+        self.place(Cow::Owned(graph), true, observer)
+    }
+
+    fn place(
+        &self,
+        graph: Cow<'_, Graph>,
+        joins_long: bool,
+        observer: &dyn Observer,
+    ) -> Result<(SpectralFit, bool), Error> {
         let size = graph.node_count();
         check_at_least("nodes", 1, size)?;
         check_k(self.k.unwrap_or(1), size)?;
@@ -157,6 +174,7 @@ impl Spectral {
         drop(graph);
         let convergence = Convergence::new(Stop::Converged, 0, 0.0);
         let mut placement = Placement { labels: vec![None; size], sizes: Vec::new(), convergence };
+        let mut has_long = false;
         if let Some(k) = self.k {
             let tied: Vec<usize> = (0..size).filter(|&node| degree(node) > 0).collect();
             self.divide(&adjacency, &tied, &components, k, &mut placement, observer)?;
@@ -164,6 +182,11 @@ impl Spectral {
             let has_cycle =
                 |nodes: &Vec<usize>| nodes.iter().map(|&n| degree(n)).sum::<usize>() >= 2 * nodes.len();
             for nodes in components.groups().into_iter().filter(has_cycle) {
+                if joins_long && let Some(groups) = long::divide(&adjacency, &nodes, &self.count)? {
+                    placement.add(&nodes, &groups);
+                    has_long = true;
+                    continue;
+                }
                 let k = self.count.fit_part(&adjacency, &nodes, observer)?.k();
                 self.divide(&adjacency, &nodes, &components, k, &mut placement, observer)?;
             }
@@ -171,11 +194,9 @@ impl Spectral {
         let Placement { labels, sizes, convergence } = placement;
         let largest = (0..sizes.len()).rev().max_by_key(|&group| sizes[group]);
         let refuge = if self.k == Some(sizes.len()) { largest } else { None };
-        Ok(SpectralFit {
-            partition: Partition::from_labels(labels.iter().map(|label| label.or(refuge))),
-            unplaced: (0..size).filter(|&node| labels[node].is_none()).collect(),
-            convergence,
-        })
+        let partition = Partition::from_labels(labels.iter().map(|label| label.or(refuge)));
+        let unplaced = (0..size).filter(|&node| labels[node].is_none()).collect();
+        Ok((SpectralFit { partition, unplaced, convergence }, has_long))
     }
 
     /// Places `nodes`, which are whole components with edges, in up to `k` new communities.

@@ -12,7 +12,7 @@ use super::inertia::negative_eigenvalues;
 /// Keeps an eigenvalue that is zero but for rounding from counting as negative.
 pub(super) const ZERO: f64 = 1e-9;
 /// Up to this many nodes, eliminating the dense matrix is quicker than iterating on the sparse one.
-const DENSE_NODES: usize = 800;
+pub(super) const DENSE_NODES: usize = 800;
 
 /// Where the Bethe Hessian `H(r) = (r² − 1) I − r A + D` is evaluated. `r` is never below 1.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]

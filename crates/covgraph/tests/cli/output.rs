@@ -33,7 +33,7 @@ fn the_files_hold_the_printed_result() {
     let result = dir.json(fit(&["--out", "new/out"]));
     assert_eq!(
         names(&dir, "new/out"),
-        "communities.csv edges.csv graph.graphml matrix.csv matrix.svg network.svg nodes.csv report.html result.json"
+        "communities.csv edges.csv graph.graphml hubs.csv matrix.csv matrix.svg network.svg nodes.csv report.html result.json scores.csv"
     );
     assert_eq!(serde_json::from_str::<Value>(&dir.read("new/out/result.json")).unwrap(), result);
 

@@ -1,21 +1,26 @@
 //! The graphical lasso of a table too wide for its covariance to be held.
 
-use faer::{Mat, MatRef};
-use linalg_core::internal::{Counter, UnionFind, gram, multiply_into};
+use faer::Mat;
+use linalg_core::internal::{Counter, gram, select_columns};
 use linalg_core::{CorrelationKind, Error, Observer, Sample, Silent};
-use rayon::prelude::*;
 
 use super::component::Solution;
+use super::sparse::{self, Admit, pairs::NearPairs};
 use super::{Glasso, GlassoFit, assemble};
 
-/// The side of the pieces in which the covariance is computed and dropped.
-const TILE: usize = 512;
+/// The square matrices that the dense solver holds at its peak, the covariance included.
+const MATRICES: f64 = 3.5;
+/// Below this size the dense solver is quick whatever the graph.
+const SPARSE_FROM: usize = 1000;
+/// The sparse solver is the quicker while the cube of the size is this many times the work of one factor.
+const FACTORS_PER_FIT: f64 = 10_000.0;
 
 impl Glasso {
-    /// Fits a table. The result is that of [`fit`](Self::fit) on its dependence, but only the covariance of
-    /// one connected component at a time is held, if the table [`can_stream`](Self::can_stream).
+    /// Fits a table. The result is that of [`fit`](Self::fit) on its dependence. If the table
+    /// [`can_stream`](Self::can_stream), that matrix is never held: a small connected component gets its own
+    /// covariance, and a large one a sparse factor, where that is quicker.
     pub fn fit_sample(&self, sample: &Sample<'_>) -> Result<GlassoFit, Error> {
-        self.fit_sample_observed(sample, &|_| Ok(()), &Silent)
+        self.fit_sample_observed(sample, f64::INFINITY, &|_, _| Ok(()), &Silent)
     }
 
     /// Whether [`fit_sample`](Self::fit_sample) avoids the whole covariance: the table has no gaps, its
@@ -28,73 +33,63 @@ impl Glasso {
             && sample.data().col_iter().all(|column| column.iter().all(|x| !x.is_nan()))
     }
 
-    /// [`fit_sample`](Self::fit_sample) with progress. `admit` is told the size of the largest square
-    /// matrix that will be held, and may refuse it.
+    /// [`fit_sample`](Self::fit_sample) with progress, in about `room` bytes if there is a way. `admit` is told
+    /// the size of each component and the bytes that it needs, and may refuse them.
     #[doc(hidden)]
     pub fn fit_sample_observed(
         &self,
         sample: &Sample<'_>,
-        admit: &dyn Fn(usize) -> Result<(), Error>,
+        room: f64,
+        admit: Admit<'_>,
         observer: &dyn Observer,
     ) -> Result<GlassoFit, Error> {
         self.validate_options(sample.variables())?;
+        let dense_bytes = |size: usize| 8.0 * MATRICES * (size as f64).powi(2);
         if !self.can_stream(sample) {
-            admit(sample.variables())?;
+            admit(sample.variables(), dense_bytes(sample.variables()))?;
             return self.fit_observed(sample.dependence()?.matrix(), observer);
         }
         let scores = sample.scores()?;
-        let components = screen(scores.as_ref(), self.lambda, observer)?;
-        admit(components.iter().map(Vec::len).max().unwrap_or(0))?;
+        let (mut components, near) = NearPairs::find(&scores, self.lambda, room, observer)?;
+        // A refusal should come before any work is spent.
+        components.sort_by_key(|members| std::cmp::Reverse(members.len()));
         let counter = Counter::new(observer, "connected components", components.len());
         let solve = |members: &Vec<usize>| {
-            let own = Mat::from_fn(scores.nrows(), members.len(), |i, j| scores[(i, members[j])]);
-            let covariance = gram(own.as_ref(), 1.0 / own.nrows() as f64);
-            let fit = self.fit_observed(covariance.as_ref(), &counter.inner())?;
-            counter.step()?;
-            let edges = fit.precision.off_diagonal().edges();
-            Ok(Solution {
-                diagonal: members.iter().copied().zip(fit.precision.diagonal().iter().copied()).collect(),
-                edges: edges
-                    .map(|edge| (members[edge.a] as u32, members[edge.b] as u32, edge.weight))
-                    .collect(),
-                log_det: fit.log_det,
-                objective: fit.objective,
-                convergence: fit.convergence,
-                ending: None,
-            })
+            let (size, fits) = (members.len(), dense_bytes(members.len()) <= room);
+            let near = near.as_ref().filter(|_| size >= SPARSE_FROM || !fits);
+            let problem = near.map(|near| sparse::Problem::new(self, &scores, members, near)).transpose()?;
+            let is_better = |problem: &sparse::Problem<'_>| match fits {
+                true => FACTORS_PER_FIT * problem.work() < (size as f64).powi(3) && problem.bytes() <= room,
+                false => problem.bytes() < dense_bytes(size),
+            };
+            let fit = match problem.filter(is_better) {
+                Some(problem) => problem.solve(admit, observer)?,
+                None => {
+                    // Asking how much memory is left costs more than a small component does.
+                    if size >= SPARSE_FROM || !fits {
+                        admit(size, dense_bytes(size))?;
+                    }
+                    self.fit_observed(covariance_of(&scores, members).as_ref(), &counter.inner())?
+                }
+            };
+            counter.step().map(|()| among_all(&fit, members))
         };
         assemble(sample.variables(), self.lambda, components.iter().map(solve).collect::<Result<_, Error>>()?)
     }
 }
 
-/// The connected components of `|S_ab| > λ`.
-fn screen(scores: MatRef<'_, f64>, lambda: f64, observer: &dyn Observer) -> Result<Vec<Vec<usize>>, Error> {
-    let p = scores.ncols();
-    let panel = |first: usize| scores.subcols(first, TILE.min(p - first));
-    let counter = Counter::new(observer, "screening", p.div_ceil(TILE));
-    let link_panel = |left: usize| {
-        let (mut sets, mut tile) = (UnionFind::new(p), Mat::zeros(TILE, TILE));
-        for top in (left..p).step_by(TILE) {
-            let (rows, columns) = (panel(top).ncols(), panel(left).ncols());
-            let scale = 1.0 / scores.nrows() as f64;
-            multiply_into(
-                tile.submatrix_mut(0, 0, rows, columns),
-                panel(top).transpose(),
-                panel(left),
-                scale,
-            );
-            for b in 0..columns {
-                let strong =
-                    tile.col_as_slice(b)[..rows].iter().enumerate().filter(|(_, s)| s.abs() > lambda);
-                strong.for_each(|(a, _)| sets.join(top + a, left + b));
-            }
-        }
-        counter.step().map(|()| sets)
-    };
-    let merge = |mut sets: UnionFind, mut other: UnionFind| {
-        (0..p).for_each(|a| sets.join(a, other.root(a)));
-        Ok(sets)
-    };
-    let panels = (0..p).into_par_iter().step_by(TILE).with_max_len(1);
-    Ok(panels.map(link_panel).try_reduce(|| UnionFind::new(p), merge)?.groups())
+fn covariance_of(scores: &Mat<f64>, members: &[usize]) -> Mat<f64> {
+    gram(select_columns(scores.as_ref(), members).as_ref(), 1.0 / scores.nrows() as f64)
+}
+
+fn among_all(fit: &GlassoFit, members: &[usize]) -> Solution {
+    let edges = fit.precision.off_diagonal().edges();
+    Solution {
+        diagonal: members.iter().copied().zip(fit.precision.diagonal().iter().copied()).collect(),
+        edges: edges.map(|edge| (members[edge.a] as u32, members[edge.b] as u32, edge.weight)).collect(),
+        log_det: fit.log_det,
+        objective: fit.objective,
+        convergence: fit.convergence,
+        ending: None,
+    }
 }

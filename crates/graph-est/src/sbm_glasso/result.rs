@@ -13,22 +13,22 @@ use crate::GlassoFit;
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[must_use]
 pub struct SbmGlassoFit {
-    precision: Precision,
-    edge_probabilities: Vec<f64>,
-    edge_penalties: Vec<f64>,
+    pub(super) precision: Precision,
+    pub(super) edge_probabilities: Vec<f64>,
+    pub(super) edge_penalties: Vec<f64>,
     #[serde(default)]
-    faint_share: f64,
-    partition: Partition,
+    pub(super) faint_share: f64,
+    pub(super) partition: Partition,
     #[serde(default)]
-    levels: Vec<Partition>,
-    membership: Vec<f64>,
-    unrelated: Vec<usize>,
-    log_evidence: f64,
-    lambda: f64,
-    convergence: Convergence,
+    pub(super) levels: Vec<Partition>,
+    pub(super) membership: Vec<f64>,
+    pub(super) unrelated: Vec<usize>,
+    pub(super) log_evidence: f64,
+    pub(super) lambda: f64,
+    pub(super) convergence: Convergence,
     /// Their form may change between releases, so they are not saved.
     #[serde(skip)]
-    priors: Vec<Prior>,
+    pub(super) priors: Vec<Prior>,
 }
 
 /// What a resample keeps of a fit. Its serde form holds within one release.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use faer::{Mat, MatRef};
+use faer::{Accum, Mat, MatRef};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -10,7 +10,7 @@ use crate::check::{check_covariance, check_positive, require};
 use crate::cholesky::Cholesky;
 use crate::eigen::SymmetricEigen;
 use crate::moments::to_correlation;
-use crate::product::mirror_lower;
+use crate::product::{mirror_lower, multiply_lower};
 
 use super::options::{EffectiveN, Preparation};
 use super::worth::Observed;
@@ -94,6 +94,16 @@ impl Dependence {
     #[doc(hidden)]
     pub fn observed(&self) -> Option<&Observed> {
         self.observed.as_deref()
+    }
+
+    /// What is left when factors with these loadings are taken out.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without_factors(&self, loadings: MatRef<'_, f64>) -> Self {
+        let mut rest = self.clone();
+        multiply_lower(rest.matrix.as_mut(), Accum::Add, loadings, loadings.transpose(), -1.0);
+        mirror_lower(rest.matrix.as_mut());
+        rest
     }
 
     /// If the correlations were indefinite and have been repaired, their smallest eigenvalue before that.

@@ -12,7 +12,8 @@ use crate::tables::source;
 use crate::values::{field, from_r, list, list_of, matrix, matrix_to_r, optional, strings, texts, to_r};
 use crate::work::{Outcome, work};
 
-const FRAMES: [&str; 6] = ["nodes", "edges", "group_edges", "features", "tests", "enrichment"];
+const FRAMES: [&str; 9] =
+    ["nodes", "edges", "group_edges", "features", "tests", "enrichment", "scores", "hubs", "traits"];
 
 /// A result in the pieces that R holds.
 struct Pieces {
@@ -30,6 +31,7 @@ impl Pieces {
         let frames = FRAMES.into_iter().filter_map(|name| Some((name, frame(&document, name)?))).collect();
         let numbers = kept::numbers(&document).map(|numbers| numbers.to_owned());
         (document.edges, document.tests, document.enrichment) = (None, None, None);
+        (document.scores, document.hubs, document.traits) = (None, Vec::new(), None);
         document.display = Default::default();
         let groups: Vec<Value> = std::mem::take(&mut document.groups)
             .into_iter()
