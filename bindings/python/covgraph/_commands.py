@@ -10,11 +10,14 @@ from ._tables import FilePath, Lists, Table, Texts
 
 def demo(
     *,
+    min_weight: float | None = None,
     seed: int = 1,
     threads: int | None = None,
     max_memory: float | str | None = None,
     timings: bool = False,
     node_groups: Lists | None = None,
+    node_labels: Lists | None = None,
+    layout_from: Result | FilePath | None = None,
     out: FilePath | None = None,
     formats: Texts | None = None,
     quiet: bool = False,
@@ -23,6 +26,8 @@ def demo(
 
     Parameters
     ----------
+    min_weight
+        Hide edges whose weight is smaller in size than this, in the figures and the GraphML.
     seed
         Seed of every random choice.
     threads
@@ -34,10 +39,16 @@ def demo(
     node_groups
         Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
         name, a frame or a result.
+    node_labels
+        Show this wording or full name for each variable (variable,label) [default: the wording in
+        the input]. Give a path, a series or dict by name, or a frame.
+    layout_from
+        Draw the nodes in the places and colours of this saved result. Give a path, or a result.
     out
         Also write the result, its tables, its figures and a report into this folder.
     formats
-        Write only these kinds of file, of json, csv, graphml, html and svg.
+        Write only these kinds of file, of json, csv, graphml, html, svg, pdf and png. By default,
+        all but the last two.
     quiet
         Give no warnings and show no progress.
     """
@@ -97,6 +108,7 @@ def fit(
     include: Texts | None = None,
     exclude: Texts | None = None,
     confound_columns: Texts | None = None,
+    min_weight: float | None = None,
     seed: int = 1,
     threads: int | None = None,
     max_memory: float | str | None = None,
@@ -106,6 +118,8 @@ def fit(
     bridge_groups: Lists | None = None,
     traits: Lists | None = None,
     node_groups: Lists | None = None,
+    node_labels: Lists | None = None,
+    layout_from: Result | FilePath | None = None,
     out: FilePath | None = None,
     formats: Texts | None = None,
     quiet: bool = False,
@@ -251,6 +265,8 @@ def fit(
         Leave out these variables, given as for include=.
     confound_columns
         Use only these columns of confounds=, given as for include=.
+    min_weight
+        Hide edges whose weight is smaller in size than this, in the figures and the GraphML.
     seed
         Seed of every random choice.
     threads
@@ -277,10 +293,16 @@ def fit(
     node_groups
         Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
         name, a frame or a result.
+    node_labels
+        Show this wording or full name for each variable (variable,label) [default: the wording in
+        the input]. Give a path, a series or dict by name, or a frame.
+    layout_from
+        Draw the nodes in the places and colours of this saved result. Give a path, or a result.
     out
         Also write the result, its tables, its figures and a report into this folder.
     formats
-        Write only these kinds of file, of json, csv, graphml, html and svg.
+        Write only these kinds of file, of json, csv, graphml, html, svg, pdf and png. By default,
+        all but the last two.
     quiet
         Give no warnings and show no progress.
     n_jobs
@@ -332,12 +354,15 @@ def cluster(
     include: Texts | None = None,
     exclude: Texts | None = None,
     confound_columns: Texts | None = None,
+    min_weight: float | None = None,
     seed: int = 1,
     threads: int | None = None,
     max_memory: float | str | None = None,
     timings: bool = False,
     confounds: Table | None = None,
     node_groups: Lists | None = None,
+    node_labels: Lists | None = None,
+    layout_from: Result | FilePath | None = None,
     out: FilePath | None = None,
     formats: Texts | None = None,
     quiet: bool = False,
@@ -457,6 +482,8 @@ def cluster(
         Leave out these variables, given as for include=.
     confound_columns
         Use only these columns of confounds=, given as for include=.
+    min_weight
+        Hide edges whose weight is smaller in size than this, in the figures and the GraphML.
     seed
         Seed of every random choice.
     threads
@@ -472,10 +499,16 @@ def cluster(
     node_groups
         Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
         name, a frame or a result.
+    node_labels
+        Show this wording or full name for each variable (variable,label) [default: the wording in
+        the input]. Give a path, a series or dict by name, or a frame.
+    layout_from
+        Draw the nodes in the places and colours of this saved result. Give a path, or a result.
     out
         Also write the result, its tables, its figures and a report into this folder.
     formats
-        Write only these kinds of file, of json, csv, graphml, html and svg.
+        Write only these kinds of file, of json, csv, graphml, html, svg, pdf and png. By default,
+        all but the last two.
     quiet
         Give no warnings and show no progress.
     """
@@ -523,6 +556,7 @@ def infer(
     include: Texts | None = None,
     exclude: Texts | None = None,
     confound_columns: Texts | None = None,
+    min_weight: float | None = None,
     seed: int = 1,
     threads: int | None = None,
     max_memory: float | str | None = None,
@@ -530,6 +564,8 @@ def infer(
     clusters: Lists | None = None,
     confounds: Table | None = None,
     node_groups: Lists | None = None,
+    node_labels: Lists | None = None,
+    layout_from: Result | FilePath | None = None,
     out: FilePath | None = None,
     formats: Texts | None = None,
     quiet: bool = False,
@@ -638,6 +674,8 @@ def infer(
         Leave out these variables, given as for include=.
     confound_columns
         Use only these columns of confounds=, given as for include=.
+    min_weight
+        Hide edges whose weight is smaller in size than this, in the figures and the GraphML.
     seed
         Seed of every random choice.
     threads
@@ -656,10 +694,16 @@ def infer(
     node_groups
         Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
         name, a frame or a result.
+    node_labels
+        Show this wording or full name for each variable (variable,label) [default: the wording in
+        the input]. Give a path, a series or dict by name, or a frame.
+    layout_from
+        Draw the nodes in the places and colours of this saved result. Give a path, or a result.
     out
         Also write the result, its tables, its figures and a report into this folder.
     formats
-        Write only these kinds of file, of json, csv, graphml, html and svg.
+        Write only these kinds of file, of json, csv, graphml, html, svg, pdf and png. By default,
+        all but the last two.
     quiet
         Give no warnings and show no progress.
     """
@@ -702,6 +746,7 @@ def differ(
     include: Texts | None = None,
     exclude: Texts | None = None,
     confound_columns: Texts | None = None,
+    min_weight: float | None = None,
     seed: int = 1,
     threads: int | None = None,
     max_memory: float | str | None = None,
@@ -709,6 +754,8 @@ def differ(
     confounds: Table | None = None,
     design: Table | None = None,
     node_groups: Lists | None = None,
+    node_labels: Lists | None = None,
+    layout_from: Result | FilePath | None = None,
     out: FilePath | None = None,
     formats: Texts | None = None,
     quiet: bool = False,
@@ -804,6 +851,8 @@ def differ(
         Leave out these variables, given as for include=.
     confound_columns
         Use only these columns of confounds=, given as for include=.
+    min_weight
+        Hide edges whose weight is smaller in size than this, in the figures and the GraphML.
     seed
         Seed of every random choice.
     threads
@@ -824,10 +873,16 @@ def differ(
     node_groups
         Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
         name, a frame or a result.
+    node_labels
+        Show this wording or full name for each variable (variable,label) [default: the wording in
+        the input]. Give a path, a series or dict by name, or a frame.
+    layout_from
+        Draw the nodes in the places and colours of this saved result. Give a path, or a result.
     out
         Also write the result, its tables, its figures and a report into this folder.
     formats
-        Write only these kinds of file, of json, csv, graphml, html and svg.
+        Write only these kinds of file, of json, csv, graphml, html, svg, pdf and png. By default,
+        all but the last two.
     quiet
         Give no warnings and show no progress.
     n_jobs
@@ -875,12 +930,15 @@ def associations(
     include: Texts | None = None,
     exclude: Texts | None = None,
     confound_columns: Texts | None = None,
+    min_weight: float | None = None,
     seed: int = 1,
     threads: int | None = None,
     max_memory: float | str | None = None,
     timings: bool = False,
     confounds: Table | None = None,
     node_groups: Lists | None = None,
+    node_labels: Lists | None = None,
+    layout_from: Result | FilePath | None = None,
     out: FilePath | None = None,
     formats: Texts | None = None,
     quiet: bool = False,
@@ -985,6 +1043,8 @@ def associations(
         Leave out these variables, given as for include=.
     confound_columns
         Use only these columns of confounds=, given as for include=.
+    min_weight
+        Hide edges whose weight is smaller in size than this, in the figures and the GraphML.
     seed
         Seed of every random choice.
     threads
@@ -1000,10 +1060,16 @@ def associations(
     node_groups
         Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
         name, a frame or a result.
+    node_labels
+        Show this wording or full name for each variable (variable,label) [default: the wording in
+        the input]. Give a path, a series or dict by name, or a frame.
+    layout_from
+        Draw the nodes in the places and colours of this saved result. Give a path, or a result.
     out
         Also write the result, its tables, its figures and a report into this folder.
     formats
-        Write only these kinds of file, of json, csv, graphml, html and svg.
+        Write only these kinds of file, of json, csv, graphml, html, svg, pdf and png. By default,
+        all but the last two.
     quiet
         Give no warnings and show no progress.
     """
@@ -1020,11 +1086,14 @@ def communities(
     regularization: float | None = None,
     tolerance: float | None = None,
     max_iterations: int | None = None,
+    min_weight: float | None = None,
     seed: int = 1,
     threads: int | None = None,
     max_memory: float | str | None = None,
     timings: bool = False,
     node_groups: Lists | None = None,
+    node_labels: Lists | None = None,
+    layout_from: Result | FilePath | None = None,
     out: FilePath | None = None,
     formats: Texts | None = None,
     quiet: bool = False,
@@ -1054,6 +1123,8 @@ def communities(
         The relative error at which the solver stops [default: 1e-3 for spectral, or else 1e-4].
     max_iterations
         The most iterations of the solver [default: 200 for spectral, or else 5000].
+    min_weight
+        Hide edges whose weight is smaller in size than this, in the figures and the GraphML.
     seed
         Seed of every random choice.
     threads
@@ -1065,10 +1136,16 @@ def communities(
     node_groups
         Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
         name, a frame or a result.
+    node_labels
+        Show this wording or full name for each variable (variable,label) [default: the wording in
+        the input]. Give a path, a series or dict by name, or a frame.
+    layout_from
+        Draw the nodes in the places and colours of this saved result. Give a path, or a result.
     out
         Also write the result, its tables, its figures and a report into this folder.
     formats
-        Write only these kinds of file, of json, csv, graphml, html and svg.
+        Write only these kinds of file, of json, csv, graphml, html, svg, pdf and png. By default,
+        all but the last two.
     quiet
         Give no warnings and show no progress.
     """
@@ -1080,11 +1157,14 @@ def enrich(
     sets: Lists,
     *,
     fdr: float = 0.05,
+    min_weight: float | None = None,
     seed: int = 1,
     threads: int | None = None,
     max_memory: float | str | None = None,
     timings: bool = False,
     node_groups: Lists | None = None,
+    node_labels: Lists | None = None,
+    layout_from: Result | FilePath | None = None,
     out: FilePath | None = None,
     formats: Texts | None = None,
     quiet: bool = False,
@@ -1101,6 +1181,8 @@ def enrich(
         frame, or a dict of each set's members.
     fdr
         The false discovery rate, over all pairs of a community and a set.
+    min_weight
+        Hide edges whose weight is smaller in size than this, in the figures and the GraphML.
     seed
         Seed of every random choice.
     threads
@@ -1112,10 +1194,16 @@ def enrich(
     node_groups
         Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
         name, a frame or a result.
+    node_labels
+        Show this wording or full name for each variable (variable,label) [default: the wording in
+        the input]. Give a path, a series or dict by name, or a frame.
+    layout_from
+        Draw the nodes in the places and colours of this saved result. Give a path, or a result.
     out
         Also write the result, its tables, its figures and a report into this folder.
     formats
-        Write only these kinds of file, of json, csv, graphml, html and svg.
+        Write only these kinds of file, of json, csv, graphml, html, svg, pdf and png. By default,
+        all but the last two.
     quiet
         Give no warnings and show no progress.
     """
@@ -1126,11 +1214,14 @@ def compare(
     first: Lists,
     second: Lists,
     *,
+    min_weight: float | None = None,
     seed: int = 1,
     threads: int | None = None,
     max_memory: float | str | None = None,
     timings: bool = False,
     node_groups: Lists | None = None,
+    node_labels: Lists | None = None,
+    layout_from: Result | FilePath | None = None,
     out: FilePath | None = None,
     formats: Texts | None = None,
     quiet: bool = False,
@@ -1145,6 +1236,8 @@ def compare(
     second
         The labels to compare them with. Variables are matched by name, in any order. Give a path, a
         series or dict by name, a frame or a result.
+    min_weight
+        Hide edges whose weight is smaller in size than this, in the figures and the GraphML.
     seed
         Seed of every random choice.
     threads
@@ -1156,10 +1249,16 @@ def compare(
     node_groups
         Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
         name, a frame or a result.
+    node_labels
+        Show this wording or full name for each variable (variable,label) [default: the wording in
+        the input]. Give a path, a series or dict by name, or a frame.
+    layout_from
+        Draw the nodes in the places and colours of this saved result. Give a path, or a result.
     out
         Also write the result, its tables, its figures and a report into this folder.
     formats
-        Write only these kinds of file, of json, csv, graphml, html and svg.
+        Write only these kinds of file, of json, csv, graphml, html, svg, pdf and png. By default,
+        all but the last two.
     quiet
         Give no warnings and show no progress.
     """
