@@ -20,6 +20,7 @@ mod tables;
 mod targets;
 #[cfg(test)]
 mod tests;
+mod variant;
 
 use std::collections::HashSet;
 use std::num::NonZeroUsize;
@@ -36,6 +37,7 @@ use self::journal::{Finished, Journal};
 pub use self::plot::Plot;
 use self::results::Results;
 use self::runner::{Failure, Runner};
+pub use self::variant::{Reading, Variant};
 use crate::workspace;
 
 #[derive(clap::Args, Default)]
@@ -49,6 +51,9 @@ pub struct Args {
     /// Run only these tables, or all the tables of these papers
     #[arg(long = "table", value_name = "NAME", value_delimiter = ',')]
     tables: Vec<String>,
+    /// Run only the experiments whose name contains this; the outputs still cover all finished replicates
+    #[arg(long, value_name = "TEXT", conflicts_with = "report_only")]
+    only: Option<String>,
     /// Give this many replicates to every cell that the size includes
     #[arg(long, value_name = "N")]
     replicates: Option<NonZeroUsize>,
@@ -134,6 +139,10 @@ fn select(mut papers: Vec<Paper>, args: &Args) -> Result<Vec<Paper>> {
     }
     ensure!(unknown.is_empty(), "no table is named {unknown:?}: --list names them");
     papers.retain(|paper| !paper.design.tables.is_empty());
+    if let Some(text) = &args.only {
+        let mut experiments = papers.iter().flat_map(|paper| &paper.design.experiments);
+        ensure!(experiments.any(|each| each.name.contains(text)), "no experiment's name contains {text:?}");
+    }
     Ok(papers)
 }
 
@@ -153,7 +162,7 @@ fn reproduce(papers: &[Paper], args: &Args, out: &Path) -> Result<()> {
     let mut failures = Vec::new();
     if !args.report_only {
         let threads = args.threads.map_or_else(rayon::current_num_threads, NonZeroUsize::get);
-        let runner = Runner { size, threads, time_limit: args.minutes };
+        let runner = Runner { size, threads, time_limit: args.minutes, only: args.only.clone().unwrap_or_default() };
         failures =
             runner.run(papers, &mut journal, |journal, failures| report(journal, failures).map(drop))?;
     }
@@ -161,7 +170,7 @@ fn reproduce(papers: &[Paper], args: &Args, out: &Path) -> Result<()> {
     println!("{summary}");
     eprintln!("The tables and figures are in {}", out.display());
     ensure!(failures.is_empty(), "{} replicates failed; the summary lists them", failures.len());
-    if !args.report_only && args.minutes.is_none() {
+    if !args.report_only && args.minutes.is_none() && args.only.is_none() {
         results.iter().try_for_each(check_coverage)?;
     }
     Ok(())

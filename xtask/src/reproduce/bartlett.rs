@@ -1,13 +1,14 @@
 //! The simulations of Bartlett: 20 communities of 150 nodes, seen through noisy pairwise correlations.
 
 mod statements;
+mod unbounded;
 
 use anyhow::Result;
 use clustering::{Agreement, Hierarchical, Linkage, Partition, Spectral};
 use inference::{Associations, AssociationsFit, Graph, Measure, Remedy};
 use simulate::{LogisticLinearData, LogisticLinearModel};
 
-use super::{Design, Experiment, Plot, Replicate, Setting, Size, Table};
+use super::{Design, Experiment, Plot, Reading, Replicate, Setting, Size, Table, Variant};
 
 const COMMUNITIES: usize = 20;
 const COMMUNITY_SIZE: usize = 150;
@@ -19,6 +20,11 @@ const DIRECT: &str = "figure-2";
 const SIZES: &str = "sizes";
 const RATES: &str = "rates";
 
+const NO_BOUND: Variant = Variant(&[Reading {
+    name: "no-weight-bound",
+    says: "Each row's weight maximises equation 7 over [0, 1], without the lower bound of R's EbayesThresh",
+}]);
+
 /// One cell of the design. The correlation is in hundredths.
 #[derive(Clone, Copy)]
 struct Scenario {
@@ -29,6 +35,7 @@ struct Scenario {
 
 pub fn design(size: Size) -> Design {
     let mut design = Design::default();
+    design.variants(&[NO_BOUND]);
     tables().into_iter().for_each(|table| design.table(table));
     for freedom in FREEDOMS {
         for within in DENSITIES {
@@ -43,6 +50,11 @@ pub fn design(size: Size) -> Design {
                 let tables = [NETWORK, DIRECT, SIZES, RATES];
                 let experiment = Experiment::new(name, &tables, replicates, move |each| scenario.run(each));
                 design.experiment(experiment.seconds(1.3));
+                let run = move |each: &mut Replicate| scenario.run_unbounded(each);
+                let unbounded = Experiment::new(scenario.setting().to_string(), &[NETWORK, RATES], size.pick(1, 1, 50), run);
+                if size != Size::Quick || within < 0.1 {
+                    design.experiment(unbounded.apart(&NO_BOUND.name()).seconds(0.5));
+                }
             }
         }
     }
@@ -88,11 +100,28 @@ impl Scenario {
         size.pick(usize::from(is_quick), 2 * usize::from(is_default), 50)
     }
 
-    fn run(self, replicate: &mut Replicate) -> Result<()> {
+    fn draw(self, replicate: &mut Replicate) -> Result<LogisticLinearData> {
         let mut model = LogisticLinearModel::new(COMMUNITIES, COMMUNITY_SIZE);
         (model.within, model.correlation) = (self.within, self.hundredths as f64 / 100.0);
         model.seed = replicate.seed();
-        let drawn = model.sample(self.freedom)?;
+        Ok(model.sample(self.freedom)?)
+    }
+
+    fn run_unbounded(self, replicate: &mut Replicate) -> Result<()> {
+        let drawn = self.draw(replicate)?;
+        let network = unbounded::network(drawn.correlation(), self.freedom as f64)?;
+        let mut spectral = Spectral::new(COMMUNITIES);
+        (spectral.weighted, spectral.seed) = (false, replicate.seed());
+        let truth = Partition::from_labels(drawn.labels());
+        let nmi = if network.edge_count() == 0 { 0.0 } else { Agreement::new(&truth, spectral.fit(&network)?.partition())?.nmi() };
+        replicate.read_as(NO_BOUND);
+        replicate.record(NETWORK, "nmi", "eb", &self.setting(), nmi);
+        replicate.record(RATES, "edges", "matrix", &self.setting(), network.edge_count() as f64);
+        Ok(())
+    }
+
+    fn run(self, replicate: &mut Replicate) -> Result<()> {
+        let drawn = self.draw(replicate)?;
         let mut plain = Associations::default();
         plain.remedy = Remedy::None;
         let fit = plain.fit(Measure::Correlation(drawn.correlation(), self.freedom as f64))?;

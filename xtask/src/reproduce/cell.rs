@@ -70,9 +70,13 @@ pub(super) struct Place {
     pub metric: String,
     pub method: String,
     pub setting: Setting,
+    /// Empty for the stated design.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub variant: String,
 }
 
 impl Place {
+    /// The same under every variant.
     pub fn identity(&self) -> String {
         format!("table {}, {} of {} at {}", self.table, self.metric, self.method, self.setting.identity())
     }
@@ -97,12 +101,12 @@ impl Cell {
         let mean = values.iter().sum::<f64>() / count;
         let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
         let se = (values.len() > 1).then(|| (squares / (count - 1.0) / count).sqrt());
-        let Place { table, metric, method, setting } = place;
+        let Place { table, metric, method, setting, .. } = place;
         Self { table, metric, method, setting, mean, se, replicates: values.len() }
     }
 }
 
-/// The cells of one paper that have at least one replicate.
+/// The cells of one paper, under one variant, that have at least one replicate.
 pub struct Cells(pub(super) Vec<Cell>);
 
 impl Cells {

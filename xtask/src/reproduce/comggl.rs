@@ -1,7 +1,10 @@
 //! The simulations of Pircalabelu and Claeskens.
 
+mod case;
+mod clusters;
 mod fixed;
 mod methods;
+mod readings;
 mod solvers;
 mod tuned;
 
@@ -9,6 +12,7 @@ use super::{Design, Size};
 
 pub fn design(size: Size) -> Design {
     let mut design = Design::default();
+    design.variants(&readings::VARIANTS);
     tuned::add(&mut design, size);
     fixed::add(&mut design, size);
     solvers::add(&mut design, size);

@@ -26,6 +26,7 @@ use serde::{Deserialize, Serialize};
 use super::cell::Cells;
 use super::experiment::Experiment;
 use super::plot::Plot;
+use super::variant::Variant;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -57,6 +58,7 @@ pub struct Design {
     pub(super) tables: Vec<Table>,
     pub(super) experiments: Vec<Experiment>,
     pub(super) statements: Vec<Statement>,
+    pub(super) variants: Vec<Variant>,
 }
 
 impl Design {
@@ -68,6 +70,11 @@ impl Design {
         self.experiments.push(experiment);
     }
 
+    /// The first is the paper's main variant, which stands beside the stated design in every table.
+    pub fn variants(&mut self, variants: &[Variant]) {
+        self.variants.extend(variants);
+    }
+
     /// A claim of the paper, shown with `table`. `check` gives `None` when the cells it needs were not run.
     pub fn statement(
         &mut self,
@@ -75,7 +82,19 @@ impl Design {
         claim: impl Into<String>,
         check: impl Fn(&Cells) -> Option<Finding> + Send + Sync + 'static,
     ) {
+        self.statement_under(Variant::STATED, table, claim, check);
+    }
+
+    /// A claim that is checked on a variant's own cells.
+    pub fn statement_under(
+        &mut self,
+        variant: Variant,
+        table: &str,
+        claim: impl Into<String>,
+        check: impl Fn(&Cells) -> Option<Finding> + Send + Sync + 'static,
+    ) {
         self.statements.push(Statement {
+            variant,
             table: table.to_owned(),
             claim: claim.into(),
             check: Box::new(check),
@@ -128,6 +147,7 @@ impl Table {
 type Check = dyn Fn(&Cells) -> Option<Finding> + Send + Sync;
 
 pub(super) struct Statement {
+    pub variant: Variant,
     pub table: String,
     pub claim: String,
     pub check: Box<Check>,

@@ -1,13 +1,16 @@
 //! The simulations of Eisenach, Bunea, Ning and Dinicu.
 
+mod authors;
+
 use anyhow::Result;
 use clustering::{Partition, Pecok};
+use faer::Mat;
 use inference::internal::fit_both_variances;
-use inference::{Nodes, OneStep, OneStepFit, Procedure};
+use inference::{ClusterMoments, Nodes, OneStep, Procedure};
 use linalg_core::{Graph, Preparation, Sample, covariance};
-use simulate::{Discoveries, LatentGraphModel, LatentShape};
+use simulate::{Discoveries, LatentGraphData, LatentGraphModel, LatentShape};
 
-use super::{Design, Experiment, Replicate, Setting, Size, Table};
+use super::{Design, Experiment, Reading, Replicate, Setting, Size, Table, Variant};
 
 const SHAPES: [(&str, LatentShape); 3] =
     [("scale_free", LatentShape::ScaleFree), ("band3", LatentShape::Band), ("hub", LatentShape::Hub)];
@@ -30,12 +33,36 @@ const STUDIES: [Study; 2] = [
 const METHODS: &str = "Clusters come from PECOK with K known, and both penalties from 5-fold cross-validation. A \
     method without a suffix has the paper's variance, and `-corrected` has the default one.";
 
+const TUNING: &str = "tuning";
+
+const AUTHORS: Reading = Reading {
+    name: "authors-program",
+    says: "The tests are those of the authors' R package, with SCIO in place of CLIME, at the lowest penalties of its grid",
+};
+const AVERAGES_TWICE: Reading =
+    Reading { name: "averages-twice", says: "Both blocks of rows in Tables 1–4 test the graph of the averages" };
+const TEN: Reading = Reading { name: "k-10", says: "Tables 5 and 6 have 10 clusters of 40" };
+const ALL_PAIRS: Reading =
+    Reading { name: "all-pairs", says: "Table 5 divides the false rejections by all pairs, and not by the nulls" };
+const BH: Reading = Reading { name: "bh", says: "Table 6 has Benjamini and Hochberg's cut-off" };
+const TWENTY: Reading = Reading {
+    name: "20-replicates",
+    says: "Tables 5 and 6 have 20 replicates. Our larger standard error then stands in for theirs",
+};
+
+const MAIN: Variant = Variant(&[AUTHORS, AVERAGES_TWICE, TEN, ALL_PAIRS, BH]);
+const PROGRAM: Variant = Variant(&[AUTHORS]);
+const TEN_ALONE: Variant = Variant(&[TEN]);
+const TWENTY_REPLICATES: Variant = Variant(&[AUTHORS, TEN, ALL_PAIRS, BH, TWENTY]);
+
 pub fn design(size: Size) -> Design {
     let mut design = Design::default();
+    design.variants(&[MAIN, PROGRAM, TEN_ALONE, TWENTY_REPLICATES]);
     for study in &STUDIES {
         add_fdr_and_power(&mut design, study, size);
     }
     add_latent_against_average(&mut design, size);
+    add_tuning(&mut design, size);
     design
 }
 
@@ -52,28 +79,34 @@ fn add_fdr_and_power(design: &mut Design, study: &'static Study, size: Size) {
         let setting = setting.with("graph", name);
         let mut generator = LatentGraphModel::new(shape, d, k);
         generator.strength = strength;
-        let experiment =
-            Experiment::new(setting.to_string(), &tables, size.pick(1, 100, 100), move |replicate| {
-                let mut run = Run::new(&generator, n, replicate)?;
-                for (procedure, level) in
-                    PROCEDURES.into_iter().flat_map(|p| [0.05, 0.1, 0.2].map(|q| (p, q)))
-                {
-                    for (graph, suffix, found) in run.discoveries(procedure.1, level)? {
-                        let method = format!("{}{suffix}", procedure.0);
-                        let setting = setting.with("row_block", graph + 1).with("alpha", level);
-                        let fdp = found.false_discovery_proportion();
-                        replicate.record(tables[0], "fdr", &method, &setting, 100.0 * fdp);
+        let experiment = Experiment::new(setting.to_string(), &tables, size.pick(1, 100, 100), move |replicate| {
+            let run = Run::new(&generator, n, replicate)?;
+            let [averages, latent] = run.authors()?;
+            let twice = Tests { graph: 1, ..averages.clone() };
+            let variants = [
+                (Variant::STATED, run.stated()?),
+                (PROGRAM, vec![averages.clone(), latent]),
+                (MAIN, vec![averages, twice]),
+            ];
+            for (variant, fits) in variants {
+                replicate.read_as(variant);
+                for (tests, (name, procedure)) in fits.iter().flat_map(|tests| PROCEDURES.map(|each| (tests, each))) {
+                    let (method, adjusted) = (format!("{name}{}", tests.suffix), tests.adjusted(procedure)?);
+                    for level in [0.05, 0.1, 0.2] {
+                        let found = run.discoveries(&adjusted, level)?;
+                        let setting = setting.with("row_block", tests.graph + 1).with("alpha", level);
+                        replicate.record(tables[0], "fdr", &method, &setting, 100.0 * found.false_discovery_proportion());
                         replicate.record(tables[1], "power", &method, &setting, 100.0 * found.power());
                     }
                 }
-                Ok(())
-            });
+            }
+            Ok(())
+        });
         design.experiment(experiment.seconds(2e-7 * (d * d) as f64 + 3e-5 * (k * k) as f64));
     }
 }
 
 fn add_latent_against_average(design: &mut Design, size: Size) {
-    const GRAPHS: [&str; 2] = ["average", "latent"];
     let setup = "The band graph with (d, K, m) = (400, 20, 20) and noise variance γ. The tests of either graph are \
                  scored against the latent graph.";
     let type_one = Table::new("5", "Type I error in percent, by the latent and the average graph's tests");
@@ -83,87 +116,127 @@ fn add_latent_against_average(design: &mut Design, size: Size) {
         "The cut-off is Benjamini–Yekutieli's, as in the paper's protocol; `-bh` has Benjamini–Hochberg's.",
     ));
     for (n, gamma) in [1600, 3200].into_iter().flat_map(|n| (1..=8).map(move |i| (n, 0.5 * f64::from(i)))) {
-        let setting = Setting::new().with("n", n).with("gamma", gamma);
-        let mut generator = LatentGraphModel::new(LatentShape::Band, 400, 20);
-        (generator.min_noise, generator.max_noise) = (gamma, gamma);
-        let experiment =
-            Experiment::new(setting.to_string(), &["5", "6"], size.pick(1, 100, 100), move |replicate| {
-                let mut run = Run::new(&generator, n, replicate)?;
-                for level in [0.01, 0.05, 0.1, 0.2] {
-                    let mut record = |table, metric, (graph, suffix): (usize, String), share: f64| {
-                        let method = format!("{}{suffix}", GRAPHS[graph]);
-                        replicate.record(
-                            table,
-                            metric,
-                            &method,
-                            &setting.with("alpha", level),
-                            100.0 * share,
-                        );
-                    };
-                    for (graph, suffix, found) in run.unadjusted_discoveries(level)? {
-                        record("5", "type1", (graph, suffix.into()), found.false_positive_rate());
-                    }
-                    for (ending, (_, procedure)) in ["", "-bh"].into_iter().zip(PROCEDURES) {
-                        for (graph, suffix, found) in run.discoveries(procedure, level)? {
-                            record(
-                                "6",
-                                "fdr",
-                                (graph, format!("{suffix}{ending}")),
-                                found.false_discovery_proportion(),
-                            );
-                        }
+        for (k, variants) in [(20, &[Variant::STATED][..]), (10, &[MAIN, TEN_ALONE, TWENTY_REPLICATES])] {
+            let setting = Setting::new().with("n", n).with("gamma", gamma);
+            let mut generator = LatentGraphModel::new(LatentShape::Band, 400, k);
+            (generator.min_noise, generator.max_noise) = (gamma, gamma);
+            let experiment = Experiment::new(setting.to_string(), &["5", "6"], size.pick(1, 100, 100), move |replicate| {
+                let run = Run::new(&generator, n, replicate)?;
+                for &variant in variants {
+                    if !variant.has(TWENTY) || replicate.index() < 20 {
+                        replicate.read_as(variant);
+                        let fits = if variant.has(AUTHORS) { run.authors()?.into() } else { run.stated()? };
+                        fits.iter().try_for_each(|tests| record_errors(&run, tests, variant, &setting, replicate))?;
                     }
                 }
                 Ok(())
             });
-        design.experiment(experiment.seconds(0.04 + 2e-5 * n as f64));
+            let experiment = experiment.seconds(0.04 + 2e-5 * n as f64);
+            design.experiment(if k == 10 { experiment.apart(TEN.name) } else { experiment });
+        }
     }
 }
 
-/// One data set, clustered and tested.
+fn record_errors(run: &Run, tests: &Tests, variant: Variant, setting: &Setting, replicate: &mut Replicate) -> Result<()> {
+    let method = format!("{}{}", ["average", "latent"][tests.graph], tests.suffix);
+    let [by, bh] = PROCEDURES.map(|(_, procedure)| procedure);
+    let procedures = if variant.has(BH) { vec![("", bh)] } else { vec![("", by), ("-bh", bh)] };
+    let nulls = 1.0 - run.truth.density();
+    for level in [0.01, 0.05, 0.1, 0.2] {
+        let setting = setting.with("alpha", level);
+        let rate = run.discoveries(tests, level)?.false_positive_rate();
+        replicate.record("5", "type1", &method, &setting, 100.0 * rate * if variant.has(ALL_PAIRS) { nulls } else { 1.0 });
+        for &(ending, procedure) in &procedures {
+            let share = run.discoveries(&tests.adjusted(procedure)?, level)?.false_discovery_proportion();
+            replicate.record("6", "fdr", &format!("{method}{ending}"), &setting, 100.0 * share);
+        }
+    }
+    Ok(())
+}
+
+fn add_tuning(design: &mut Design, size: Size) {
+    design.table(Table::new(TUNING, "The penalties that the authors' cross-validation chooses").note(
+        "For one random node in each replicate, on the graph of the true clusters' averages. `power` is log₂ λ, on a \
+         grid from 0 to −8, and `lowest` is the share of choices at −8. Their Dantzig program leaves negative \
+         coefficients out of its objective, so that its solution depends on their solver; ours is the true one.",
+    ));
+    for (study, k, (name, shape)) in STUDIES.iter().flat_map(|study| [20, 80].map(|k| SHAPES.map(|shape| (study, k, shape)))).flatten() {
+        let setting = Setting::new().with("d", study.d).with("k", k).with("graph", name);
+        let replicates = size.pick(usize::from(study.d == 400), 10, 100);
+        let experiment = Experiment::new(format!("{TUNING};{setting}"), &[TUNING], replicates, move |replicate| {
+            let mut generator = LatentGraphModel::new(shape, study.d, k);
+            (generator.strength, generator.seed) = (study.strength, replicate.seed());
+            let (drawn, node) = (generator.sample(study.n)?, replicate.seed() as usize % k);
+            let powers = authors::chosen_powers(drawn.data(), &Partition::from_labels(drawn.labels()), node, replicate.seed())?;
+            for (method, power) in ["scio", "dantzig"].into_iter().zip(powers) {
+                replicate.record(TUNING, "power", method, &setting, power);
+                replicate.record(TUNING, "lowest", method, &setting, f64::from(power <= authors::LOWEST_POWER));
+            }
+            Ok(())
+        });
+        design.experiment(experiment.seconds(0.3));
+    }
+}
+
+/// A p-value for each pair of clusters.
+#[derive(Clone)]
+struct Tests {
+    /// 0 for the averages, and 1 for the latent variables.
+    graph: usize,
+    /// The variance's suffix.
+    suffix: &'static str,
+    pairs: Vec<(usize, usize, f64)>,
+}
+
+impl Tests {
+    fn adjusted(&self, procedure: Procedure) -> Result<Self> {
+        let adjusted = procedure.adjust(&self.pairs.iter().map(|pair| pair.2).collect::<Vec<_>>())?;
+        Ok(Self { pairs: self.pairs.iter().zip(adjusted).map(|(&(a, b, _), p)| (a, b, p)).collect(), ..*self })
+    }
+}
+
+/// One data set, clustered.
 struct Run {
-    /// The graph (0 for the averages, 1 for the latent variables), the variance's suffix, and the fit.
-    fits: Vec<(usize, &'static str, OneStepFit)>,
+    drawn: LatentGraphData,
+    covariance: Mat<f64>,
+    partition: Partition,
     truth: Graph,
     alignment: Vec<usize>,
 }
-
-type Scores = Vec<(usize, &'static str, Discoveries)>;
 
 impl Run {
     fn new(generator: &LatentGraphModel, n: usize, replicate: &mut Replicate) -> Result<Self> {
         let mut generator = generator.clone();
         generator.seed = replicate.seed();
         let drawn = generator.sample(n)?;
-        let partition: Partition =
-            Pecok::new(generator.k).fit(covariance(drawn.data())?.as_ref())?.partition().clone();
-        let sample = Sample::new(drawn.data()).prepared_by(Preparation::covariance());
-        let mut fits = Vec::new();
-        for (graph, nodes) in [Nodes::Averages(&partition), Nodes::Latent(&partition)].into_iter().enumerate()
-        {
-            let [paper, corrected] = fit_both_variances(&OneStep::default(), &sample, nodes)?;
-            fits.extend([(graph, "", paper), (graph, "-corrected", corrected)]);
+        let covariance = covariance(drawn.data())?;
+        let partition = Pecok::new(generator.k).fit(covariance.as_ref())?.partition().clone();
+        let (truth, alignment) = (drawn.latent_precision().off_diagonal().clone(), drawn.align(partition.labels())?);
+        Ok(Self { drawn, covariance, partition, truth, alignment })
+    }
+
+    /// The library's tests of both graphs, under both variances.
+    fn stated(&self) -> Result<Vec<Tests>> {
+        let sample = Sample::new(self.drawn.data()).prepared_by(Preparation::covariance());
+        let mut all = Vec::new();
+        for (graph, nodes) in [Nodes::Averages(&self.partition), Nodes::Latent(&self.partition)].into_iter().enumerate() {
+            for (suffix, fit) in ["", "-corrected"].into_iter().zip(fit_both_variances(&OneStep::default(), &sample, nodes)?) {
+                all.push(Tests { graph, suffix, pairs: fit.tests().iter().map(|test| (test.a, test.b, test.p)).collect() });
+            }
         }
-        let truth = drawn.latent_precision().off_diagonal().clone();
-        Ok(Self { fits, truth, alignment: drawn.align(partition.labels())? })
+        Ok(all)
     }
 
-    fn discoveries(&mut self, procedure: Procedure, level: f64) -> Result<Scores> {
-        self.fits.iter_mut().try_for_each(|(_, _, fit)| fit.readjust(procedure, level))?;
-        self.score(|fit| Ok(fit.graph()))
-    }
-
-    fn unadjusted_discoveries(&self, level: f64) -> Result<Scores> {
-        self.score(|fit| {
-            let rejected = fit.tests().iter().filter(|test| test.p <= level);
-            Ok(Graph::new(self.alignment.len(), rejected.map(|test| (test.a, test.b, test.weight)))?)
-        })
-    }
-
-    fn score(&self, edges: impl Fn(&OneStepFit) -> Result<Graph>) -> Result<Scores> {
-        let score = |(graph, suffix, fit): &(usize, &'static str, OneStepFit)| {
-            Ok((*graph, *suffix, Discoveries::new(&edges(fit)?, &self.truth, &self.alignment)?))
+    fn authors(&self) -> Result<[Tests; 2]> {
+        let moments = ClusterMoments::new(self.covariance.as_ref(), &self.partition, false)?;
+        let test = |graph, matrix| -> Result<Tests> {
+            Ok(Tests { graph, suffix: "", pairs: authors::p_values(matrix, self.drawn.data().nrows() as f64)? })
         };
-        self.fits.iter().map(score).collect()
+        Ok([test(0, moments.average_covariance().to_owned())?, test(1, moments.latent_covariance())?])
+    }
+
+    fn discoveries(&self, tests: &Tests, level: f64) -> Result<Discoveries> {
+        let rejected = tests.pairs.iter().filter(|pair| pair.2 <= level).map(|&(a, b, _)| (a, b, 1.0));
+        Ok(Discoveries::new(&Graph::new(self.alignment.len(), rejected)?, &self.truth, &self.alignment)?)
     }
 }

@@ -32,8 +32,16 @@ pub struct Published {
 impl Published {
     /// Applies [`RULE`].
     pub fn agrees_with(self, ours: &Cell) -> bool {
-        let replicates = ours.replicates as f64;
-        let our_sd = ours.se.map(|se| se * replicates.sqrt());
+        self.agrees_at(ours, ours.replicates as f64)
+    }
+
+    /// The same if our mean had no standard error, so that few replicates are no help.
+    pub fn agrees_strictly(self, ours: &Cell) -> bool {
+        self.agrees_at(ours, f64::INFINITY)
+    }
+
+    fn agrees_at(self, ours: &Cell, replicates: f64) -> bool {
+        let our_sd = ours.se.map(|se| se * (ours.replicates as f64).sqrt());
         let variance = |own: Option<f64>, other| own.or(other).unwrap_or(0.0).powi(2);
         let se = (variance(our_sd, self.sd) / replicates + variance(self.sd, our_sd) / PUBLISHED_REPLICATES)
             .sqrt();
@@ -53,8 +61,8 @@ pub fn cells(paper: &str) -> Result<Vec<(Place, Published)>> {
             let missing = || format!("the published row {row} lacks a column");
             let text = |name| row.text(name).map(str::to_owned).with_context(missing);
             let setting = row.without(&["table", "metric", method, value, "sd"]);
-            let place =
-                Place { table: text("table")?, metric: text("metric")?, method: text(method)?, setting };
+            let (table, metric, method) = (text("table")?, text("metric")?, text(method)?);
+            let place = Place { table, metric, method, setting, variant: String::new() };
             cells.push((
                 place,
                 Published { mean: row.number(value).with_context(missing)?, sd: row.number("sd") },
@@ -89,5 +97,8 @@ mod tests {
         assert!(agrees(&[12.0], Some(1.0)) && !agrees(&[12.1], Some(1.0)));
         // Two replicates one apart have a standard error of 0.5: 2 sqrt(0.25 + 0.5/100) = 1.01.
         assert!(agrees(&[8.5, 9.5], None) && !agrees(&[8.4, 9.4], None));
+        // Without our own error, 2 sqrt(4/100) = 0.4 is left.
+        let strictly = |value| Published { mean: 10.0, sd: Some(2.0) }.agrees_strictly(&Cell::of(place.clone(), &[value]));
+        assert!(strictly(10.4) && !strictly(10.41));
     }
 }

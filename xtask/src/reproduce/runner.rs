@@ -22,6 +22,8 @@ pub struct Runner {
     pub threads: usize,
     /// No replicate starts after this long.
     pub time_limit: Option<Duration>,
+    /// Only the experiments whose name contains this are run.
+    pub only: String,
 }
 
 pub struct Failure {
@@ -45,7 +47,8 @@ impl Runner {
         journal: &mut Journal,
         checkpoint: impl Fn(&Journal, &[Failure]) -> Result<()>,
     ) -> Result<Vec<Failure>> {
-        let jobs = missing(papers, journal);
+        let mut jobs = missing(papers, journal);
+        jobs.retain(|job| job.experiment.name.contains(&self.only));
         let mut progress = Progress::new(&jobs, self.threads)?;
         let start = Instant::now();
         let queue = Mutex::new(jobs.iter());
@@ -121,13 +124,13 @@ impl Job<'_> {
             .map_err(|_| anyhow!("it panicked"))??;
         let mut places = HashSet::new();
         for (place, value) in &values {
-            let identity = place.identity();
+            let identity = format!("{} {}", place.identity(), place.variant);
             ensure!(
                 self.experiment.tables.contains(&place.table),
                 "it does not declare the table of {identity}"
             );
             ensure!(value.is_finite(), "it recorded {value} for {identity}");
-            ensure!(places.insert(identity), "it recorded {} twice", place.identity());
+            ensure!(places.insert(identity.clone()), "it recorded {identity} twice");
         }
         Ok(Finished {
             paper: self.paper.name.to_owned(),

@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use indicatif::HumanDuration;
 
+use super::cell::grouped;
 use super::design::{Size, Table};
 use super::published::RULE;
-use super::results::{Entry, Results};
+use super::results::{Entry, Outcome, Results};
 use super::runner::Failure;
 use super::{tables, targets};
 use crate::markdown;
@@ -20,6 +21,7 @@ pub fn markdown(size: Size, papers: &[Results], failures: &[Failure]) -> String 
         size.pick(" --quick", "", " --full"),
         HumanDuration(Duration::from_secs(seconds as u64)),
     );
+    text += &totals(papers);
     for results in papers {
         let all_tables: Vec<&Table> = results.paper.design.tables.iter().collect();
         text += &format!("## {}\n\n", results.paper.title);
@@ -35,11 +37,13 @@ pub fn markdown(size: Size, papers: &[Results], failures: &[Failure]) -> String 
                 "Shows",
                 "Our cells",
                 "Replicates",
-                "Agree with the published",
+                "Agree as stated",
+                "Agree under the main variant",
                 "Published cells left out",
             ],
             all_tables.iter().map(|table| table_row(results, table)),
         );
+        text += &variants(results);
         text += &targets::table(results);
         text += &tables::statements(results, &all_tables);
         text += &shortfalls(results);
@@ -54,6 +58,60 @@ pub fn markdown(size: Size, papers: &[Results], failures: &[Failure]) -> String 
     format!("{}\n", text.trim_end())
 }
 
+/// The share that agrees, of the cells that have a verdict.
+fn share(verdicts: impl Iterator<Item = Option<bool>>) -> String {
+    let verdicts: Vec<bool> = verdicts.flatten().collect();
+    markdown::share(verdicts.iter().filter(|&&agrees| agrees).count(), verdicts.len())
+}
+
+/// Agreement by paper and over all of them, or nothing if none prints cells.
+fn totals(papers: &[Results]) -> String {
+    let row = |title: &str, papers: &[Results]| {
+        let entries = || papers.iter().flat_map(|results| results.stated.entries.iter().map(move |entry| (results, entry)));
+        let varied = || entries().map(|(results, entry)| results.varied(entry).unwrap_or(entry));
+        entries().any(|(_, entry)| entry.published.is_some()).then(|| {
+            vec![
+                title.to_owned(),
+                share(entries().map(|(_, entry)| entry.agrees())),
+                share(varied().map(Entry::agrees)),
+                share(varied().map(Entry::agrees_strictly)),
+            ]
+        })
+    };
+    let Some(all) = row("All", papers) else { return String::new() };
+    let each = papers.iter().filter_map(|results| row(results.paper.title, std::slice::from_ref(results)));
+    let header = ["Paper", "Agree as stated", "Agree under its main variant", "The same, with our standard error taken as 0"];
+    markdown::table(&header, each.chain([all]))
+}
+
+/// What each reading supposes, and how each variant does on the published cells that it was run on.
+fn variants(results: &Results) -> String {
+    let Some(main) = results.variants.first() else { return String::new() };
+    let readings = grouped(results.variants.iter().flat_map(|outcome| outcome.variant.0), |reading| reading.name.to_owned());
+    let meaning = readings.iter().map(|same| vec![format!("`{}`", same[0].name), same[0].says.to_owned()]);
+    let row = |outcome: &Outcome| {
+        let stated: Vec<&Entry> = results.stated.entries.iter().filter(|entry| outcome.own(entry).is_some()).collect();
+        let tables = grouped(stated.iter().map(|entry| &entry.place.table), |table| (*table).clone());
+        (!stated.is_empty()).then(|| {
+            vec![
+                format!("`{}`", outcome.variant.name()),
+                tables.iter().map(|same| same[0].as_str()).collect::<Vec<_>>().join(", "),
+                share(stated.iter().map(|entry| outcome.own(entry)?.agrees())),
+                share(stated.iter().map(|entry| entry.agrees())),
+                share(stated.iter().map(|entry| main.own(entry).unwrap_or(entry).agrees())),
+            ]
+        })
+    };
+    let mut text = format!("The main variant is `{}`.\n\n", main.variant.name());
+    text += &markdown::table(&["Reading", "Supposes"], meaning);
+    let rows: Vec<_> = results.variants.iter().filter_map(row).collect();
+    if !rows.is_empty() {
+        let header = ["Variant", "Tables", "Its own cells that agree", "The same cells as stated", "The same under the main variant"];
+        text += &markdown::table(&header, rows);
+    }
+    text
+}
+
 fn table_row(results: &Results, table: &Table) -> Vec<String> {
     let entries = results.entries_of(table);
     let count = |test: fn(&Entry) -> bool| entries.iter().filter(|entry| test(entry)).count();
@@ -64,7 +122,8 @@ fn table_row(results: &Results, table: &Table) -> Vec<String> {
         table.title.clone(),
         replicates().count().to_string(),
         if fewest == most { most.to_string() } else { format!("{fewest} to {most}") },
-        markdown::share(count(|entry| entry.agrees() == Some(true)), count(|entry| entry.agrees().is_some())),
+        share(entries.iter().map(|entry| entry.agrees())),
+        share(entries.iter().map(|entry| results.varied(entry).unwrap_or(entry).agrees())),
         count(|entry| entry.ours.is_none()).to_string(),
     ]
 }

@@ -125,7 +125,7 @@ impl Target {
 /// The targets that bear on the tables of this run, or nothing if there are none.
 pub fn table(results: &Results) -> String {
     let of_paper = TARGETS.iter().filter(|target| target.paper == results.paper.name);
-    let rows: Vec<_> = of_paper.filter_map(|target| target.row(&results.entries)).collect();
+    let rows: Vec<_> = of_paper.filter_map(|target| target.row(&results.stated.entries)).collect();
     let header = ["Target", "Published cells that pass", "Left out", "Needed", "Met"];
     if rows.is_empty() { String::new() } else { markdown::table(&header, rows) }
 }

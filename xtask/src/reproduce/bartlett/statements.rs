@@ -1,8 +1,8 @@
 //! What the paper says about its figures, each with the rule by which it is checked.
 
-use super::{DIRECT, NETWORK, RATES, SIZES};
+use super::{DENSITIES, DIRECT, NETWORK, NO_BOUND, RATES, SIZES};
 use crate::markdown::{number, share};
-use crate::reproduce::{Cell, Cells, Design, Finding};
+use crate::reproduce::{Cell, Cells, Design, Finding, Variant};
 
 /// The paper's degrees of freedom, each with the correlation below which it finds that the method fails.
 const LIMITS: [(usize, f64); 3] = [(50, 0.45), (100, 0.35), (200, 0.25)];
@@ -16,16 +16,22 @@ pub(super) fn add(design: &mut Design) {
             each(cells.of(NETWORK, "nmi", "eb").filter(|cell| r(cell) >= LARGE_R), |nmi| nmi >= 0.9, f64::min)
         },
     );
-    for (freedom, limit) in LIMITS {
-        let claim = format!(
-            "At ν = {freedom} detection fails below r ≈ {limit} (averaged over the densities, NMI passes half of its \
-             best value within 0.1 of that)"
-        );
-        design.statement(NETWORK, claim, move |cells| {
-            let halfway = halfway(cells, freedom)?;
-            Some(Finding::new((halfway - limit).abs() <= 0.1, format!("it does at r = {halfway:.2}")))
-        });
+    let (all, sparsest) = (("averaged over the densities", &DENSITIES[..]), ("in the sparsest network", &DENSITIES[3..]));
+    for (variant, (scope, densities)) in [(Variant::STATED, all), (Variant::STATED, sparsest), (NO_BOUND, all), (NO_BOUND, sparsest)] {
+        for (freedom, limit) in LIMITS {
+            let claim = format!(
+                "At ν = {freedom} detection fails below r ≈ {limit} ({scope}, NMI passes half of its best value within \
+                 0.1 of that)"
+            );
+            design.statement_under(variant, NETWORK, claim, move |cells| {
+                let halfway = halfway(cells, freedom, densities)?;
+                Some(Finding::new((halfway - limit).abs() <= 0.1, format!("it does at r = {halfway:.2}")))
+            });
+        }
     }
+    design.statement_under(NO_BOUND, RATES, "At low r no edges are detected (at r = 0.1, at most 10)", |cells| {
+        each(cells.of(RATES, "edges", "matrix").filter(|cell| r(cell) <= 0.1), |edges| edges <= 10.0, f64::max)
+    });
     for method in ["single-linkage", "complete-linkage"] {
         let claim = format!("Hierarchical clustering has NMI near 0 ({method}: at most 0.1 in every cell)");
         design.statement(DIRECT, claim, move |cells| {
@@ -88,11 +94,12 @@ fn differences(cells: &Cells, (table, metric, method): (&str, &str, &str), other
     cells.of(table, metric, method).filter_map(difference).collect()
 }
 
-/// Where the mean NMI over the densities first reaches half of its best value, by linear interpolation
+/// Where the mean NMI over some densities first reaches half of its best value, by linear interpolation
 /// on a grid that is fine enough.
-fn halfway(cells: &Cells, freedom: usize) -> Option<f64> {
+fn halfway(cells: &Cells, freedom: usize, densities: &[f64]) -> Option<f64> {
     let mut cells: Vec<&Cell> =
         cells.of(NETWORK, "nmi", "eb").filter(|cell| cell.setting.is("nu", freedom)).collect();
+    cells.retain(|cell| densities.iter().any(|density| cell.setting.is("within", density)));
     cells.sort_by(|a, b| r(a).total_cmp(&r(b)));
     let mean = |run: &[&Cell]| (r(run[0]), run.iter().map(|cell| cell.mean).sum::<f64>() / run.len() as f64);
     let curve: Vec<(f64, f64)> = cells.chunk_by(|a, b| r(a) >= r(b)).map(mean).collect();

@@ -2,12 +2,13 @@
 
 use anyhow::Result;
 use clustering::Partition;
-use graph_est::SecondStep;
 use linalg_core::Silent;
 use simulate::ComgglModel;
 
-use super::methods::{LINKAGES, NOTE, PIPELINES, Scorer, Trial, VARIANTS};
-use crate::reproduce::{Design, Experiment, Setting, Size, Table};
+use super::case::{Case, Changed, Scorer};
+use super::methods::{LINKAGES, NOTE, OBJECTIVES};
+use super::readings;
+use crate::reproduce::{Design, Setting, Size, Table, Variant};
 
 /// The table, the number and size of its communities, and whether the methods know their number.
 const TABLES: [(&str, usize, usize, bool); 4] =
@@ -26,39 +27,50 @@ pub fn add(design: &mut Design, size: Size) {
             let setting = Setting::new().with("k", k).with("size", members).with("k_known", k_known);
             let setting = setting.with("pi_b", between).with("n", n);
             let replicates = size.pick(1, if k * members <= 60 { 100 } else { 50 }, 100);
-            let experiment = Experiment::new(setting.to_string(), &[id], replicates, move |replicate| {
-                let trial = Trial::draw(&model, n, k_known, replicate)?;
-                run(&mut Scorer { trial: &trial, replicate, tables: [id; 3] }, &setting, k_known)
-            });
-            design.experiment(
-                experiment.seconds((k * members).pow(2) as f64 * if k_known { 1.2e-4 } else { 3e-5 }),
-            );
+            let seconds = (k * members).pow(2) as f64 * if k_known { 1.2e-4 } else { 3e-5 };
+            let case = Case { model, n, k_known, setting, tables: [id; 3] };
+            for variant in [Variant::STATED].into_iter().chain(readings::VARIANTS) {
+                let changed = Changed::by(variant, &case);
+                // The printed ADMM takes many times as long.
+                let (replicates, seconds) = if variant.has(readings::PRINTED_ADMM) {
+                    (size.pick(0, 5, 100), 20.0 * seconds)
+                } else if variant == Variant::STATED || variant == readings::MAIN {
+                    (replicates, seconds)
+                } else {
+                    (size.pick(usize::from(n == 100 && k == 3), replicates / 2, 100), seconds)
+                };
+                if changed.is_any() {
+                    design.experiment(case.experiment(variant, replicates, run).seconds(seconds));
+                }
+            }
+            design.experiment(case.sbm_glasso(replicates).seconds(seconds / 4.0));
         }
     }
 }
 
-fn run(scorer: &mut Scorer<'_>, setting: &Setting, k_known: bool) -> Result<()> {
+fn run(scorer: &mut Scorer<'_>, setting: &Setting, changed: Changed) -> Result<()> {
     let (trial, s) = (scorer.trial, scorer.trial.covariance.as_ref());
-    let clusters = |&(_, linkage)| trial.cluster_glasso(linkage, 0.0).clusters(s, &Silent);
-    let clusters: Vec<Partition> = LINKAGES.iter().map(clusters).collect::<Result<_, _>>()?;
+    let linkages = LINKAGES.iter().filter(|_| changed.cluster_glasso);
+    let clusters: Vec<Partition> = linkages.map(|&(_, linkage)| trial.clusters(linkage)).collect::<Result<_>>()?;
     for lambda1 in LAMBDA1 {
         let setting = setting.with("lambda1", lambda1);
-        for (method, variant) in VARIANTS {
-            let fits = trial.comggl(variant, 0.0, 0.0).path(s, &LAMBDA2.map(|lambda2| (lambda1, lambda2)))?;
+        for (method, objective) in OBJECTIVES.into_iter().filter(|_| changed.comggl) {
+            let options = if trial.variant.has(readings::PRINTED_ADMM) {
+                trial.printed(objective, 0.0, 0.0)
+            } else {
+                trial.comggl(objective, 0.0, 0.0)
+            };
+            let fits = options.path(s, &LAMBDA2.map(|lambda2| (lambda1, lambda2)))?;
             for (fit, lambda2) in fits.iter().zip(LAMBDA2) {
-                scorer.score(method, &setting.with("lambda2", lambda2), fit.precision(), fit.partition())?;
+                let fit = trial.recounted(trial.comggl(objective, lambda1, lambda2), fit)?;
+                scorer.score(method, &setting.with("lambda2", lambda2), fit.precision(), &trial.labels(&fit)?)?;
             }
         }
-        let glasso = Trial::glasso(lambda1).fit(s)?;
-        // CORD cannot be told K.
-        for (method, second) in PIPELINES.into_iter().filter(|each| !k_known || each.1 != SecondStep::Cord) {
-            let fit = trial.pipeline(second, lambda1).fit_after(&glasso, trial.n)?;
-            scorer.score(method, &setting, fit.precision(), fit.partition())?;
-        }
+        scorer.score_pipelines(&setting, lambda1, changed)?;
         for ((method, linkage), clusters) in LINKAGES.into_iter().zip(&clusters) {
             let fit = trial.cluster_glasso(linkage, lambda1).fit_within(s, clusters, &Silent)?;
             scorer.score(method, &setting, fit.precision(), fit.partition())?;
         }
     }
-    scorer.score_sbm_glasso(setting)
+    Ok(())
 }

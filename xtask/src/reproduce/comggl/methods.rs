@@ -1,18 +1,20 @@
 //! One data set of the paper's generator, and the settings that every cell gives each method.
 
 use anyhow::Result;
-use clustering::{Agreement, Linkage, Partition};
+use clustering::{CommunityCount, CountMethod, KMeans, Linkage, Partition};
 use faer::Mat;
 use graph_est::{
-    ClusterGlasso, Comggl, ComgglVariant, EdgeRecovery, Glasso, SbmGlasso, SecondStep, TwoStep,
-    frobenius_error,
+    ClusterGlasso, ComgglSolver, Comggl, ComgglVariant, Glasso, SecondStep, TwoStep, ComgglFit, GlassoFit,
+    
 };
-use linalg_core::{CorrelationKind, Diagnostics, Precision, Preparation, Sample};
+use linalg_core::internal::{eigenvalues, SymmetricEigen};
+use linalg_core::{Silent, Precision, Preparation, Sample};
 use simulate::{ComgglData, ComgglModel};
 
-use crate::reproduce::{Replicate, Setting};
+use super::{clusters, readings};
+use crate::reproduce::{Replicate, Variant};
 
-pub const VARIANTS: [(&str, ComgglVariant); 2] =
+pub const OBJECTIVES: [(&str, ComgglVariant); 2] =
     [("comggl2", ComgglVariant::LogDet), ("comggl1", ComgglVariant::Semidefinite)];
 pub const PIPELINES: [(&str, SecondStep); 3] =
     [("gl_sbmsdp", SecondStep::AminiLevina), ("gl_gsbm", SecondStep::CaiLi), ("gl_cord", SecondStep::Cord)];
@@ -23,7 +25,7 @@ pub const LINKAGES: [(&str, Linkage); 3] = [
 ];
 
 /// The bound on the violation of Θ's optimality conditions.
-const GRAPH_TOLERANCE: f64 = 1e-4;
+pub const GRAPH_TOLERANCE: f64 = 1e-4;
 /// The bound on the relative residuals of the semidefinite programs, whose solutions are only rounded.
 const RELAXATION_TOLERANCE: f64 = 1e-2;
 
@@ -36,13 +38,14 @@ pub const NOTE: &str = "The methods of the paper fit the sample covariance, to a
 
 /// One replicate's data.
 pub struct Trial {
-    drawn: ComgglData,
-    communities: Partition,
+    pub drawn: ComgglData,
+    pub communities: Partition,
     pub covariance: Mat<f64>,
     pub n: f64,
     /// The number of communities, if the methods are told it.
-    k: Option<usize>,
-    seed: u64,
+    pub k: Option<usize>,
+    pub seed: u64,
+    pub variant: Variant,
 }
 
 impl Trial {
@@ -57,11 +60,23 @@ impl Trial {
             n: n as f64,
             k: k_known.then_some(model.k),
             seed: replicate.seed(),
+            variant: Variant::STATED,
         })
     }
 
+    /// From here on the methods, and what `replicate` records, follow `variant`.
+    pub fn under(mut self, variant: Variant, replicate: &mut Replicate) -> Result<Self> {
+        replicate.read_as(variant);
+        self.variant = variant;
+        if variant.has(readings::STANDARDISED) {
+            self.covariance = self.sample().dependence()?.into_matrix();
+        }
+        Ok(self)
+    }
+
     pub fn sample(&self) -> Sample<'_> {
-        Sample::new(self.drawn.data()).prepared_by(Preparation::covariance())
+        let sample = Sample::new(self.drawn.data());
+        if self.variant.has(readings::STANDARDISED) { sample } else { sample.prepared_by(Preparation::covariance()) }
     }
 
     pub fn comggl(&self, variant: ComgglVariant, lambda1: f64, lambda2: f64) -> Comggl {
@@ -69,6 +84,67 @@ impl Trial {
         (options.k, options.seed) = (self.k, self.seed);
         (options.tolerance, options.membership_tolerance) = (GRAPH_TOLERANCE, RELAXATION_TOLERANCE);
         options
+    }
+
+    /// The ADMM of section 4.1, with the paper's stopping rule.
+    pub fn printed(&self, variant: ComgglVariant, lambda1: f64, lambda2: f64) -> Comggl {
+        let mut options = self.comggl(variant, lambda1, lambda2);
+        (options.solver, options.objective_change) = (ComgglSolver::Admm, Some(1e-4));
+        // Out of reach, so that only the paper's rule stops it.
+        options.tolerance = 1e-14;
+        options
+    }
+
+    /// The number of communities if it is known, or if the variant counts otherwise than the library.
+    pub fn count(&self, theta: &Precision) -> Result<Option<usize>> {
+        if self.k.is_some() || !self.variant.has_any(&readings::COUNTS) {
+            return Ok(self.k);
+        }
+        if self.variant.has(readings::NON_BACKTRACKING) {
+            let mut count = CommunityCount::default();
+            count.method = CountMethod::NonBacktracking;
+            return Ok(Some(count.fit(theta.off_diagonal())?.k()));
+        }
+        bethe_count(theta, self.variant).map(Some)
+    }
+
+    /// ComGGL fitted again, if the variant finds another number of communities in `fit`'s graph.
+    pub fn recounted(&self, mut options: Comggl, fit: &ComgglFit) -> Result<ComgglFit> {
+        options.k = self.count(fit.precision())?;
+        let is_same = self.k.is_some() || options.k.is_none_or(|k| k == fit.partition().k());
+        Ok(if is_same { fit.clone() } else { options.fit(self.covariance.as_ref())? })
+    }
+
+    /// ComGGL's communities.
+    pub fn labels(&self, fit: &ComgglFit) -> Result<Partition> {
+        let Some(x) = fit.membership_matrix().filter(|_| self.variant.has(readings::ONE_START)) else {
+            return Ok(fit.partition().clone());
+        };
+        let mut means = KMeans::new(fit.partition().k());
+        (means.restarts, means.seed) = (1, self.seed);
+        let eigen = SymmetricEigen::of(x)?;
+        Ok(means.fit(eigen.vectors().subcols(x.ncols() - means.k, means.k))?.partition().clone())
+    }
+
+    /// The communities that a second step finds in the glasso's estimate.
+    pub fn second_step(&self, second: SecondStep, glasso: &GlassoFit) -> Result<Partition> {
+        let mut options = self.pipeline(second, glasso.lambda());
+        options.k = self.count(glasso.precision())?;
+        let n = if self.variant.has(readings::CORD_P) { self.covariance.ncols() as f64 } else { self.n };
+        Ok(options.fit_after(glasso, n)?.partition().clone())
+    }
+
+    /// The cluster glasso's clusters.
+    pub fn clusters(&self, linkage: Linkage) -> Result<Partition> {
+        let s = self.covariance.as_ref();
+        let mut options = self.cluster_glasso(linkage, 0.0);
+        if self.k.is_none() && self.variant.has_any(&readings::CLUSTER_COUNTS) {
+            options.k = Some(clusters::count(s, linkage, self.variant, self.seed)?);
+        }
+        match options.k.filter(|_| self.variant.has_any(&readings::DISTANCES)) {
+            Some(k) => Ok(clusters::tree(&clusters::similarities(s, self.variant)?, linkage, self.variant)?.cut(k)?),
+            None => Ok(options.clusters(s, &Silent)?),
+        }
     }
 
     pub fn glasso(lambda: f64) -> Glasso {
@@ -92,45 +168,22 @@ impl Trial {
     }
 }
 
-/// Records estimates against one trial's truth.
-pub struct Scorer<'a> {
-    pub trial: &'a Trial,
-    pub replicate: &'a mut Replicate,
-    /// The tables of the Frobenius norm, of F1 and of the communities.
-    pub tables: [&'a str; 3],
+/// Le and Levina's count from the Bethe Hessian, written out because a `Graph` cannot hold a loop.
+fn bethe_count(theta: &Precision, variant: Variant) -> Result<usize> {
+    let (graph, loops) = (theta.off_diagonal(), f64::from(variant.has(readings::SELF_LOOPS)));
+    let degrees: Vec<f64> = graph.degrees().iter().map(|&degree| degree as f64 + loops).collect();
+    let (p, sum) = (degrees.len(), degrees.iter().sum::<f64>());
+    let squared = if variant.has(readings::MEAN_DEGREE) {
+        sum / p as f64
+    } else {
+        degrees.iter().map(|degree| degree * degree).sum::<f64>() / sum.max(1.0) - 1.0
+    };
+    let r = squared.max(1.0).sqrt();
+    let mut hessian = graph.map_weights(|_| -r).to_dense();
+    (0..p).for_each(|a| hessian[(a, a)] = r * r - 1.0 + degrees[a] - r * loops);
+    let values = eigenvalues(hessian.as_ref())?;
+    let negative = values.partition_point(|&value| value < -1e-9);
+    let jump = values[..p.min(15)].windows(2).rposition(|pair| pair[1] > 5.0 * pair[0] + 1e-9);
+    Ok(negative.max(jump.filter(|_| variant.has(readings::CORRECTED)).map_or(1, |at| at + 1)))
 }
 
-impl Scorer<'_> {
-    pub fn score_sbm_glasso(&mut self, setting: &Setting) -> Result<()> {
-        let mut options = SbmGlasso::default();
-        (options.k, options.seed, options.tolerance) = (self.trial.k, self.trial.seed, GRAPH_TOLERANCE);
-        let mut sample = Sample::new(self.trial.drawn.data());
-        if Diagnostics::of(&sample)?.has_heavy_tails() {
-            sample = sample.prepared_by(Preparation::new(CorrelationKind::NormalScores));
-        }
-        let fit = options.fit(sample.dependence()?.matrix(), self.trial.n)?;
-        self.score("sbm-glasso", setting, fit.precision(), fit.partition())
-    }
-
-    pub fn score(
-        &mut self,
-        method: &str,
-        setting: &Setting,
-        theta: &Precision,
-        found: &Partition,
-    ) -> Result<()> {
-        let (truth, [norms, edges, communities]) = (self.trial.drawn.precision(), self.tables);
-        let mut record = |table, metric, value| self.replicate.record(table, metric, method, setting, value);
-        record(norms, "frobenius", frobenius_error(truth, theta)?);
-        record(edges, "f1", EdgeRecovery::new(truth.off_diagonal(), theta.off_diagonal())?.f1());
-        let agreement = Agreement::new(&self.trial.communities, found)?;
-        record(communities, "rand", agreement.rand());
-        if self.trial.communities.k() > 1 {
-            record(communities, "adjusted_rand", agreement.adjusted_rand());
-        }
-        if self.trial.k.is_none() {
-            record(communities, "k", found.k() as f64);
-        }
-        Ok(())
-    }
-}

@@ -3,11 +3,11 @@
 use std::time::Instant;
 
 use anyhow::Result;
-use graph_est::{Comggl, ComgglSolver, ComgglVariant};
+use graph_est::{Comggl, ComgglVariant};
 use linalg_core::Error;
 use simulate::{ComgglModel, EdgeSigns};
 
-use super::methods::{LINKAGES, PIPELINES, Trial, VARIANTS};
+use super::methods::{LINKAGES, PIPELINES, Trial, OBJECTIVES};
 use crate::reproduce::{Cells, Design, Experiment, Finding, Plot, Replicate, Setting, Size, Table};
 
 const TIMES: &str = "figure-4";
@@ -22,13 +22,8 @@ pub fn add(design: &mut Design, size: Size) {
     add_traces(design);
 }
 
-/// The ADMM of section 4.1, with the paper's stopping rule.
 fn printed(trial: &Trial, variant: ComgglVariant) -> Comggl {
-    let mut options = trial.comggl(variant, PENALTIES.0, PENALTIES.1);
-    (options.solver, options.objective_change) = (ComgglSolver::Admm, Some(1e-4));
-    // Out of reach, so that only the paper's rule stops it.
-    options.tolerance = 1e-14;
-    options
+    trial.printed(variant, PENALTIES.0, PENALTIES.1)
 }
 
 fn add_times(design: &mut Design, size: Size) {
@@ -62,7 +57,7 @@ fn time_methods(trial: &Trial, setting: &Setting, replicate: &mut Replicate) -> 
         let start = Instant::now();
         fit().map(|()| replicate.record(TIMES, "seconds", method, setting, start.elapsed().as_secs_f64()))
     };
-    for (method, variant) in VARIANTS {
+    for (method, variant) in OBJECTIVES {
         time(method, &|| trial.comggl(variant, lambda1, lambda2).fit(s).map(drop))?;
         time(&format!("{method}_admm"), &|| printed(trial, variant).fit(s).map(drop))?;
     }
@@ -98,7 +93,7 @@ fn add_traces(design: &mut Design) {
             .plot(plot("k", "Communities")),
     );
     design.experiment(Experiment::new(TRACES, &[TRACES], 1, trace));
-    for (method, _) in VARIANTS {
+    for (method, _) in OBJECTIVES {
         let claim = format!(
             "In {method} both gaps fall a hundredfold, and K is constant over the last half of the run"
         );
@@ -110,7 +105,7 @@ fn trace(replicate: &mut Replicate) -> Result<()> {
     let mut model = ComgglModel::new(6, 19);
     (model.signs, model.between) = (EdgeSigns::Negative, 0.005);
     let trial = Trial::draw(&model, 240, false, replicate)?;
-    for (method, variant) in VARIANTS {
+    for (method, variant) in OBJECTIVES {
         let mut options = printed(&trial, variant);
         // K is held only in the second half of the allowed iterations, which is not shown.
         options.max_iterations = 2 * ITERATIONS;
