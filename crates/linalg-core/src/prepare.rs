@@ -1,13 +1,15 @@
 //! From a table as it comes to a covariance.
 
+mod chance;
 pub mod column;
 pub mod dependence;
 pub mod diagnostics;
 pub mod kendall;
+pub mod latent;
 pub mod options;
 mod pairwise;
 mod ranks;
-mod regress;
+pub mod regress;
 pub mod sample;
 mod serial;
 mod shape;
