@@ -15,6 +15,7 @@ mod plot;
 mod published;
 mod results;
 mod runner;
+mod stored;
 mod summary;
 mod tables;
 mod targets;
@@ -37,6 +38,7 @@ use self::journal::{Finished, Journal};
 pub use self::plot::Plot;
 use self::results::Results;
 use self::runner::{Failure, Runner};
+use self::stored::Stored;
 pub use self::variant::{Reading, Variant};
 use crate::workspace;
 
@@ -51,9 +53,12 @@ pub struct Args {
     /// Run only these tables, or all the tables of these papers
     #[arg(long = "table", value_name = "NAME", value_delimiter = ',')]
     tables: Vec<String>,
-    /// Run only the experiments whose name contains this; the outputs still cover all finished replicates
-    #[arg(long, value_name = "TEXT", conflicts_with = "report_only")]
-    only: Option<String>,
+    /// Run only the experiments whose name contains one of these; the outputs still cover all finished replicates
+    #[arg(long, value_name = "TEXT", value_delimiter = ',', conflicts_with = "report_only")]
+    only: Vec<String>,
+    /// Take the cells that have no finished replicate from this cells.csv of an earlier run
+    #[arg(long, value_name = "FILE")]
+    stored: Option<PathBuf>,
     /// Give this many replicates to every cell that the size includes
     #[arg(long, value_name = "N")]
     replicates: Option<NonZeroUsize>,
@@ -139,7 +144,7 @@ fn select(mut papers: Vec<Paper>, args: &Args) -> Result<Vec<Paper>> {
     }
     ensure!(unknown.is_empty(), "no table is named {unknown:?}: --list names them");
     papers.retain(|paper| !paper.design.tables.is_empty());
-    if let Some(text) = &args.only {
+    for text in &args.only {
         let mut experiments = papers.iter().flat_map(|paper| &paper.design.experiments);
         ensure!(experiments.any(|each| each.name.contains(text)), "no experiment's name contains {text:?}");
     }
@@ -148,11 +153,14 @@ fn select(mut papers: Vec<Paper>, args: &Args) -> Result<Vec<Paper>> {
 
 fn reproduce(papers: &[Paper], args: &Args, out: &Path) -> Result<()> {
     let size = args.size();
+    let stored = args.stored.as_deref().map(Stored::read).transpose()?.unwrap_or_default();
     let mut journal = resume(papers, args, out)?;
     let report = |journal: &Journal, failures: &[Failure]| -> Result<(String, Vec<Results>)> {
         let limit = args.replicates.map_or(usize::MAX, NonZeroUsize::get);
-        let results =
-            papers.iter().map(|paper| Results::new(paper, journal, limit)).collect::<Result<Vec<_>>>()?;
+        let results = papers
+            .iter()
+            .map(|paper| Results::new(paper, journal, &stored, limit))
+            .collect::<Result<Vec<_>>>()?;
         let summary = summary::markdown(size, &results, failures);
         tables::write(out, &results)?;
         workspace::write(&out.join("summary.md"), &summary)?;
@@ -162,7 +170,7 @@ fn reproduce(papers: &[Paper], args: &Args, out: &Path) -> Result<()> {
     let mut failures = Vec::new();
     if !args.report_only {
         let threads = args.threads.map_or_else(rayon::current_num_threads, NonZeroUsize::get);
-        let runner = Runner { size, threads, time_limit: args.minutes, only: args.only.clone().unwrap_or_default() };
+        let runner = Runner { size, threads, time_limit: args.minutes, only: args.only.clone() };
         failures =
             runner.run(papers, &mut journal, |journal, failures| report(journal, failures).map(drop))?;
     }
@@ -170,7 +178,7 @@ fn reproduce(papers: &[Paper], args: &Args, out: &Path) -> Result<()> {
     println!("{summary}");
     eprintln!("The tables and figures are in {}", out.display());
     ensure!(failures.is_empty(), "{} replicates failed; the summary lists them", failures.len());
-    if !args.report_only && args.minutes.is_none() && args.only.is_none() {
+    if !args.report_only && args.minutes.is_none() && args.only.is_empty() {
         results.iter().try_for_each(check_coverage)?;
     }
     Ok(())
@@ -199,7 +207,8 @@ fn resume(papers: &[Paper], args: &Args, out: &Path) -> Result<Journal> {
         stale == 0 || args.keep_stale,
         "the code has changed since {stale} replicates in {out} were made: discard them with --restart, or keep them with --keep-stale"
     );
-    ensure!(!args.report_only || journal.all().next().is_some(), "{out} holds no finished replicate");
+    let has_cells = journal.all().next().is_some() || args.stored.is_some();
+    ensure!(!args.report_only || has_cells, "{out} holds no finished replicate");
     Ok(journal)
 }
 

@@ -20,10 +20,16 @@ const DIRECT: &str = "figure-2";
 const SIZES: &str = "sizes";
 const RATES: &str = "rates";
 
-const NO_BOUND: Variant = Variant(&[Reading {
+const UNBOUNDED: Reading = Reading {
     name: "no-weight-bound",
     says: "Each row's weight maximises equation 7 over [0, 1], without the lower bound of R's EbayesThresh",
-}]);
+};
+const RAW_SCALE: Reading = Reading {
+    name: "raw-scale",
+    says: "The Laplace prior's a = 0.5 is on the scale of Fisher's z, as in Definition 2, and not of its standard error",
+};
+const NO_BOUND: Variant = Variant(&[UNBOUNDED]);
+const LITERAL: Variant = Variant(&[UNBOUNDED, RAW_SCALE]);
 
 /// One cell of the design. The correlation is in hundredths.
 #[derive(Clone, Copy)]
@@ -35,7 +41,7 @@ struct Scenario {
 
 pub fn design(size: Size) -> Design {
     let mut design = Design::default();
-    design.variants(&[NO_BOUND]);
+    design.variants(&[NO_BOUND, LITERAL]);
     tables().into_iter().for_each(|table| design.table(table));
     for freedom in FREEDOMS {
         for within in DENSITIES {
@@ -51,8 +57,13 @@ pub fn design(size: Size) -> Design {
                 let experiment = Experiment::new(name, &tables, replicates, move |each| scenario.run(each));
                 design.experiment(experiment.seconds(1.3));
                 let run = move |each: &mut Replicate| scenario.run_unbounded(each);
-                let unbounded = Experiment::new(scenario.setting().to_string(), &[NETWORK, RATES], size.pick(1, 1, 50), run);
-                if size != Size::Quick || within < 0.1 {
+                let unbounded = Experiment::new(
+                    scenario.setting().to_string(),
+                    &[NETWORK, RATES],
+                    size.pick(1, 1, 50),
+                    run,
+                );
+                if size != Size::Quick || within < 0.1 && hundredths == 10 {
                     design.experiment(unbounded.apart(&NO_BOUND.name()).seconds(0.5));
                 }
             }
@@ -109,14 +120,20 @@ impl Scenario {
 
     fn run_unbounded(self, replicate: &mut Replicate) -> Result<()> {
         let drawn = self.draw(replicate)?;
-        let network = unbounded::network(drawn.correlation(), self.freedom as f64)?;
         let mut spectral = Spectral::new(COMMUNITIES);
         (spectral.weighted, spectral.seed) = (false, replicate.seed());
-        let truth = Partition::from_labels(drawn.labels());
-        let nmi = if network.edge_count() == 0 { 0.0 } else { Agreement::new(&truth, spectral.fit(&network)?.partition())?.nmi() };
-        replicate.read_as(NO_BOUND);
-        replicate.record(NETWORK, "nmi", "eb", &self.setting(), nmi);
-        replicate.record(RATES, "edges", "matrix", &self.setting(), network.edge_count() as f64);
+        let (truth, freedom) = (Partition::from_labels(drawn.labels()), self.freedom as f64);
+        for (variant, scale) in [(NO_BOUND, 0.5), (LITERAL, 0.5 / (freedom - 3.0).sqrt())] {
+            let network = unbounded::network(drawn.correlation(), freedom, scale)?;
+            let nmi = if network.edge_count() == 0 {
+                0.0
+            } else {
+                Agreement::new(&truth, spectral.fit(&network)?.partition())?.nmi()
+            };
+            replicate.read_as(variant);
+            replicate.record(NETWORK, "nmi", "eb", &self.setting(), nmi);
+            replicate.record(RATES, "edges", "matrix", &self.setting(), network.edge_count() as f64);
+        }
         Ok(())
     }
 

@@ -76,6 +76,11 @@ pub(super) struct Place {
 }
 
 impl Place {
+    pub fn of(cell: &Cell) -> Self {
+        let Cell { table, metric, method, setting, .. } = cell.clone();
+        Self { table, metric, method, setting, variant: String::new() }
+    }
+
     /// The same under every variant.
     pub fn identity(&self) -> String {
         format!("table {}, {} of {} at {}", self.table, self.metric, self.method, self.setting.identity())

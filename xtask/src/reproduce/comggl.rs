@@ -12,7 +12,7 @@ use super::{Design, Size};
 
 pub fn design(size: Size) -> Design {
     let mut design = Design::default();
-    design.variants(&readings::VARIANTS);
+    design.variants(readings::VARIANTS);
     tuned::add(&mut design, size);
     fixed::add(&mut design, size);
     solvers::add(&mut design, size);

@@ -2,7 +2,7 @@
 
 mod authors;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clustering::{Partition, Pecok};
 use faer::Mat;
 use inference::internal::fit_both_variances;
@@ -39,25 +39,34 @@ const AUTHORS: Reading = Reading {
     name: "authors-program",
     says: "The tests are those of the authors' R package, with SCIO in place of CLIME, at the lowest penalties of its grid",
 };
-const AVERAGES_TWICE: Reading =
-    Reading { name: "averages-twice", says: "Both blocks of rows in Tables 1–4 test the graph of the averages" };
+const AVERAGES_TWICE: Reading = Reading {
+    name: "averages-twice",
+    says: "Both blocks of rows in Tables 1–4 test the graph of the averages",
+};
 const TEN: Reading = Reading { name: "k-10", says: "Tables 5 and 6 have 10 clusters of 40" };
-const ALL_PAIRS: Reading =
-    Reading { name: "all-pairs", says: "Table 5 divides the false rejections by all pairs, and not by the nulls" };
+const ALL_PAIRS: Reading = Reading {
+    name: "all-pairs",
+    says: "Table 5 divides the false rejections by all pairs, and not by the nulls",
+};
 const BH: Reading = Reading { name: "bh", says: "Table 6 has Benjamini and Hochberg's cut-off" };
 const TWENTY: Reading = Reading {
     name: "20-replicates",
     says: "Tables 5 and 6 have 20 replicates. Our larger standard error then stands in for theirs",
 };
+const MISCLUSTERED: Reading = Reading {
+    name: "two-wrong-clusters",
+    says: "On the hub graph with clusters of 5, the clustering joins the two most alike and splits another",
+};
 
 const MAIN: Variant = Variant(&[AUTHORS, AVERAGES_TWICE, TEN, ALL_PAIRS, BH]);
 const PROGRAM: Variant = Variant(&[AUTHORS]);
+const WRONG_CLUSTERS: Variant = Variant(&[AUTHORS, AVERAGES_TWICE, MISCLUSTERED]);
 const TEN_ALONE: Variant = Variant(&[TEN]);
 const TWENTY_REPLICATES: Variant = Variant(&[AUTHORS, TEN, ALL_PAIRS, BH, TWENTY]);
 
 pub fn design(size: Size) -> Design {
     let mut design = Design::default();
-    design.variants(&[MAIN, PROGRAM, TEN_ALONE, TWENTY_REPLICATES]);
+    design.variants(&[MAIN, PROGRAM, WRONG_CLUSTERS, TEN_ALONE, TWENTY_REPLICATES]);
     for study in &STUDIES {
         add_fdr_and_power(&mut design, study, size);
     }
@@ -79,31 +88,57 @@ fn add_fdr_and_power(design: &mut Design, study: &'static Study, size: Size) {
         let setting = setting.with("graph", name);
         let mut generator = LatentGraphModel::new(shape, d, k);
         generator.strength = strength;
-        let experiment = Experiment::new(setting.to_string(), &tables, size.pick(1, 100, 100), move |replicate| {
-            let run = Run::new(&generator, n, replicate)?;
-            let [averages, latent] = run.authors()?;
-            let twice = Tests { graph: 1, ..averages.clone() };
-            let variants = [
-                (Variant::STATED, run.stated()?),
-                (PROGRAM, vec![averages.clone(), latent]),
-                (MAIN, vec![averages, twice]),
-            ];
-            for (variant, fits) in variants {
-                replicate.read_as(variant);
-                for (tests, (name, procedure)) in fits.iter().flat_map(|tests| PROCEDURES.map(|each| (tests, each))) {
-                    let (method, adjusted) = (format!("{name}{}", tests.suffix), tests.adjusted(procedure)?);
-                    for level in [0.05, 0.1, 0.2] {
-                        let found = run.discoveries(&adjusted, level)?;
-                        let setting = setting.with("row_block", tests.graph + 1).with("alpha", level);
-                        replicate.record(tables[0], "fdr", &method, &setting, 100.0 * found.false_discovery_proportion());
-                        replicate.record(tables[1], "power", &method, &setting, 100.0 * found.power());
-                    }
+        let is_fragile = shape == LatentShape::Hub && d / k == 5;
+        for (part, is_stated) in [("stated", true), (AUTHORS.name, false)] {
+            let (generator, setting) = (generator.clone(), setting.clone());
+            let replicates = size.pick(usize::from(is_stated || d == 400), 100, 100);
+            let experiment = Experiment::new(setting.to_string(), &tables, replicates, move |replicate| {
+                let mut run = Run::new(&generator, n, replicate)?;
+                let mut record = |run: &Run, variant, fits: &[Tests]| {
+                    replicate.read_as(variant);
+                    fits.iter()
+                        .try_for_each(|tests| record_fdr_and_power(run, tests, tables, &setting, replicate))
+                };
+                if is_stated {
+                    return record(&run, Variant::STATED, &run.stated()?);
                 }
+                let twice = |averages: Tests| [averages.clone(), Tests { graph: 1, ..averages }];
+                let [averages, latent] = run.authors()?;
+                record(&run, MAIN, &twice(averages.clone()))?;
+                record(&run, PROGRAM, &[averages, latent])?;
+                if is_fragile {
+                    run.miscluster()?;
+                    let [averages, _] = run.authors()?;
+                    record(&run, WRONG_CLUSTERS, &twice(averages))?;
+                }
+                Ok(())
+            });
+            if replicates > 0 {
+                design.experiment(
+                    experiment.apart(part).seconds(2e-7 * (d * d) as f64 + 3e-5 * (k * k) as f64),
+                );
             }
-            Ok(())
-        });
-        design.experiment(experiment.seconds(2e-7 * (d * d) as f64 + 3e-5 * (k * k) as f64));
+        }
     }
+}
+
+fn record_fdr_and_power(
+    run: &Run,
+    tests: &Tests,
+    tables: [&str; 2],
+    setting: &Setting,
+    replicate: &mut Replicate,
+) -> Result<()> {
+    for (name, procedure) in PROCEDURES {
+        let (method, adjusted) = (format!("{name}{}", tests.suffix), tests.adjusted(procedure)?);
+        for level in [0.05, 0.1, 0.2] {
+            let found = run.discoveries(&adjusted, level)?;
+            let setting = setting.with("row_block", tests.graph + 1).with("alpha", level);
+            replicate.record(tables[0], "fdr", &method, &setting, 100.0 * found.false_discovery_proportion());
+            replicate.record(tables[1], "power", &method, &setting, 100.0 * found.power());
+        }
+    }
+    Ok(())
 }
 
 fn add_latent_against_average(design: &mut Design, size: Size) {
@@ -120,24 +155,34 @@ fn add_latent_against_average(design: &mut Design, size: Size) {
             let setting = Setting::new().with("n", n).with("gamma", gamma);
             let mut generator = LatentGraphModel::new(LatentShape::Band, 400, k);
             (generator.min_noise, generator.max_noise) = (gamma, gamma);
-            let experiment = Experiment::new(setting.to_string(), &["5", "6"], size.pick(1, 100, 100), move |replicate| {
-                let run = Run::new(&generator, n, replicate)?;
-                for &variant in variants {
-                    if !variant.has(TWENTY) || replicate.index() < 20 {
-                        replicate.read_as(variant);
-                        let fits = if variant.has(AUTHORS) { run.authors()?.into() } else { run.stated()? };
-                        fits.iter().try_for_each(|tests| record_errors(&run, tests, variant, &setting, replicate))?;
+            let experiment =
+                Experiment::new(setting.to_string(), &["5", "6"], size.pick(1, 100, 100), move |replicate| {
+                    let run = Run::new(&generator, n, replicate)?;
+                    for &variant in variants {
+                        if !variant.has(TWENTY) || replicate.index() < 20 {
+                            replicate.read_as(variant);
+                            let fits =
+                                if variant.has(AUTHORS) { run.authors()?.into() } else { run.stated()? };
+                            fits.iter().try_for_each(|tests| {
+                                record_errors(&run, tests, variant, &setting, replicate)
+                            })?;
+                        }
                     }
-                }
-                Ok(())
-            });
+                    Ok(())
+                });
             let experiment = experiment.seconds(0.04 + 2e-5 * n as f64);
-            design.experiment(if k == 10 { experiment.apart(TEN.name) } else { experiment });
+            design.experiment(experiment.apart(if k == 10 { TEN.name } else { "stated" }));
         }
     }
 }
 
-fn record_errors(run: &Run, tests: &Tests, variant: Variant, setting: &Setting, replicate: &mut Replicate) -> Result<()> {
+fn record_errors(
+    run: &Run,
+    tests: &Tests,
+    variant: Variant,
+    setting: &Setting,
+    replicate: &mut Replicate,
+) -> Result<()> {
     let method = format!("{}{}", ["average", "latent"][tests.graph], tests.suffix);
     let [by, bh] = PROCEDURES.map(|(_, procedure)| procedure);
     let procedures = if variant.has(BH) { vec![("", bh)] } else { vec![("", by), ("-bh", bh)] };
@@ -145,7 +190,13 @@ fn record_errors(run: &Run, tests: &Tests, variant: Variant, setting: &Setting, 
     for level in [0.01, 0.05, 0.1, 0.2] {
         let setting = setting.with("alpha", level);
         let rate = run.discoveries(tests, level)?.false_positive_rate();
-        replicate.record("5", "type1", &method, &setting, 100.0 * rate * if variant.has(ALL_PAIRS) { nulls } else { 1.0 });
+        replicate.record(
+            "5",
+            "type1",
+            &method,
+            &setting,
+            100.0 * rate * if variant.has(ALL_PAIRS) { nulls } else { 1.0 },
+        );
         for &(ending, procedure) in &procedures {
             let share = run.discoveries(&tests.adjusted(procedure)?, level)?.false_discovery_proportion();
             replicate.record("6", "fdr", &format!("{method}{ending}"), &setting, 100.0 * share);
@@ -160,20 +211,34 @@ fn add_tuning(design: &mut Design, size: Size) {
          grid from 0 to −8, and `lowest` is the share of choices at −8. Their Dantzig program leaves negative \
          coefficients out of its objective, so that its solution depends on their solver; ours is the true one.",
     ));
-    for (study, k, (name, shape)) in STUDIES.iter().flat_map(|study| [20, 80].map(|k| SHAPES.map(|shape| (study, k, shape)))).flatten() {
+    for (study, k, (name, shape)) in
+        STUDIES.iter().flat_map(|study| [20, 80].map(|k| SHAPES.map(|shape| (study, k, shape)))).flatten()
+    {
         let setting = Setting::new().with("d", study.d).with("k", k).with("graph", name);
         let replicates = size.pick(usize::from(study.d == 400), 10, 100);
-        let experiment = Experiment::new(format!("{TUNING};{setting}"), &[TUNING], replicates, move |replicate| {
-            let mut generator = LatentGraphModel::new(shape, study.d, k);
-            (generator.strength, generator.seed) = (study.strength, replicate.seed());
-            let (drawn, node) = (generator.sample(study.n)?, replicate.seed() as usize % k);
-            let powers = authors::chosen_powers(drawn.data(), &Partition::from_labels(drawn.labels()), node, replicate.seed())?;
-            for (method, power) in ["scio", "dantzig"].into_iter().zip(powers) {
-                replicate.record(TUNING, "power", method, &setting, power);
-                replicate.record(TUNING, "lowest", method, &setting, f64::from(power <= authors::LOWEST_POWER));
-            }
-            Ok(())
-        });
+        let experiment =
+            Experiment::new(format!("{TUNING};{setting}"), &[TUNING], replicates, move |replicate| {
+                let mut generator = LatentGraphModel::new(shape, study.d, k);
+                (generator.strength, generator.seed) = (study.strength, replicate.seed());
+                let (drawn, node) = (generator.sample(study.n)?, replicate.seed() as usize % k);
+                let powers = authors::chosen_powers(
+                    drawn.data(),
+                    &Partition::from_labels(drawn.labels()),
+                    node,
+                    replicate.seed(),
+                )?;
+                for (method, power) in ["scio", "dantzig"].into_iter().zip(powers) {
+                    replicate.record(TUNING, "power", method, &setting, power);
+                    replicate.record(
+                        TUNING,
+                        "lowest",
+                        method,
+                        &setting,
+                        f64::from(power <= authors::LOWEST_POWER),
+                    );
+                }
+                Ok(())
+            });
         design.experiment(experiment.seconds(0.3));
     }
 }
@@ -191,7 +256,10 @@ struct Tests {
 impl Tests {
     fn adjusted(&self, procedure: Procedure) -> Result<Self> {
         let adjusted = procedure.adjust(&self.pairs.iter().map(|pair| pair.2).collect::<Vec<_>>())?;
-        Ok(Self { pairs: self.pairs.iter().zip(adjusted).map(|(&(a, b, _), p)| (a, b, p)).collect(), ..*self })
+        Ok(Self {
+            pairs: self.pairs.iter().zip(adjusted).map(|(&(a, b, _), p)| (a, b, p)).collect(),
+            ..*self
+        })
     }
 }
 
@@ -211,17 +279,41 @@ impl Run {
         let drawn = generator.sample(n)?;
         let covariance = covariance(drawn.data())?;
         let partition = Pecok::new(generator.k).fit(covariance.as_ref())?.partition().clone();
-        let (truth, alignment) = (drawn.latent_precision().off_diagonal().clone(), drawn.align(partition.labels())?);
+        let (truth, alignment) =
+            (drawn.latent_precision().off_diagonal().clone(), drawn.align(partition.labels())?);
         Ok(Self { drawn, covariance, partition, truth, alignment })
+    }
+
+    /// Joins the two clusters whose averages covary most, and splits the first of the others.
+    fn miscluster(&mut self) -> Result<()> {
+        let moments = ClusterMoments::new(self.covariance.as_ref(), &self.partition, false)?;
+        let (averages, groups) = (moments.average_covariance(), self.partition.groups());
+        let pairs = (0..groups.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
+        let (a, b) = pairs.max_by(|&x, &y| averages[x].total_cmp(&averages[y])).context("one cluster")?;
+        let split = (0..groups.len()).find(|c| ![a, b].contains(c)).context("two clusters")?;
+        let mut labels = self.partition.labels().to_vec();
+        groups[b].iter().for_each(|&variable| labels[variable] = a);
+        groups[split].iter().step_by(2).for_each(|&variable| labels[variable] = b);
+        self.partition = Partition::from_labels(labels);
+        self.alignment = self.drawn.align(self.partition.labels())?;
+        Ok(())
     }
 
     /// The library's tests of both graphs, under both variances.
     fn stated(&self) -> Result<Vec<Tests>> {
         let sample = Sample::new(self.drawn.data()).prepared_by(Preparation::covariance());
         let mut all = Vec::new();
-        for (graph, nodes) in [Nodes::Averages(&self.partition), Nodes::Latent(&self.partition)].into_iter().enumerate() {
-            for (suffix, fit) in ["", "-corrected"].into_iter().zip(fit_both_variances(&OneStep::default(), &sample, nodes)?) {
-                all.push(Tests { graph, suffix, pairs: fit.tests().iter().map(|test| (test.a, test.b, test.p)).collect() });
+        for (graph, nodes) in
+            [Nodes::Averages(&self.partition), Nodes::Latent(&self.partition)].into_iter().enumerate()
+        {
+            for (suffix, fit) in
+                ["", "-corrected"].into_iter().zip(fit_both_variances(&OneStep::default(), &sample, nodes)?)
+            {
+                all.push(Tests {
+                    graph,
+                    suffix,
+                    pairs: fit.tests().iter().map(|test| (test.a, test.b, test.p)).collect(),
+                });
             }
         }
         Ok(all)
@@ -230,7 +322,11 @@ impl Run {
     fn authors(&self) -> Result<[Tests; 2]> {
         let moments = ClusterMoments::new(self.covariance.as_ref(), &self.partition, false)?;
         let test = |graph, matrix| -> Result<Tests> {
-            Ok(Tests { graph, suffix: "", pairs: authors::p_values(matrix, self.drawn.data().nrows() as f64)? })
+            Ok(Tests {
+                graph,
+                suffix: "",
+                pairs: authors::p_values(matrix, self.drawn.data().nrows() as f64)?,
+            })
         };
         Ok([test(0, moments.average_covariance().to_owned())?, test(1, moments.latent_covariance())?])
     }

@@ -30,7 +30,14 @@ impl Experiment {
     ) -> Self {
         let tables = tables.iter().map(|&table| table.to_owned()).collect();
         let name = name.into();
-        Self { stream: name.clone(), name, tables, replicates, seconds: 1.0, simulation: Box::new(simulation) }
+        Self {
+            stream: name.clone(),
+            name,
+            tables,
+            replicates,
+            seconds: 1.0,
+            simulation: Box::new(simulation),
+        }
     }
 
     /// A rough cost of one replicate on one thread. It orders the work, and starts the estimate of time left.
@@ -47,9 +54,10 @@ impl Experiment {
 
     pub(super) fn run(&self, paper: &str, index: usize) -> Result<Vec<(Place, f64)>> {
         // FNV-1a: unlike the standard library's hasher, it is the same in every release.
-        let seed = format!("{paper}/{}", self.stream).bytes().fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
-            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-        });
+        let seed =
+            format!("{paper}/{}", self.stream).bytes().fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
+                (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+            });
         let stream = Box::new(linalg_core::internal::stream(seed, index as u64));
         let mut replicate = Replicate { index, stream, variant: String::new(), values: Vec::new() };
         (self.simulation)(&mut replicate)?;

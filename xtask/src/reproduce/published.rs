@@ -11,7 +11,8 @@ use super::cell::{Cell, Place, Setting};
 pub const RULE: &str = "A cell agrees when our mean is within two standard errors of the difference from the \
     published one, or within 3% of it if that is wider, give or take the 0.005 that printing rounds away. Each \
     published cell is a mean of 100 replicates. Where only one side has a standard deviation, it stands for both. \
-    Chance alone makes up to one cell in twenty disagree, and a cell with few replicates agrees more easily.";
+    Chance alone makes up to one cell in twenty disagree, and a cell with few replicates agrees more easily. \
+    *Strictly* is the same rule with our own standard error taken as 0, so that few replicates can only hurt.";
 
 const PUBLISHED_REPLICATES: f64 = 100.0;
 
@@ -98,7 +99,9 @@ mod tests {
         // Two replicates one apart have a standard error of 0.5: 2 sqrt(0.25 + 0.5/100) = 1.01.
         assert!(agrees(&[8.5, 9.5], None) && !agrees(&[8.4, 9.4], None));
         // Without our own error, 2 sqrt(4/100) = 0.4 is left.
-        let strictly = |value| Published { mean: 10.0, sd: Some(2.0) }.agrees_strictly(&Cell::of(place.clone(), &[value]));
+        let strictly = |value| {
+            Published { mean: 10.0, sd: Some(2.0) }.agrees_strictly(&Cell::of(place.clone(), &[value]))
+        };
         assert!(strictly(10.4) && !strictly(10.41));
     }
 }

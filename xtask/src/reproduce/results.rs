@@ -9,6 +9,7 @@ use super::design::{Paper, Table};
 use super::experiment::Experiment;
 use super::journal::Journal;
 use super::published::{self, Published};
+use super::stored::Stored;
 use super::variant::Variant;
 
 /// One place in a table. It has our cell, the published one, or both.
@@ -34,6 +35,8 @@ pub struct Outcome {
     pub cells: Cells,
     /// In the published order, then in the order of recording.
     pub entries: Vec<Entry>,
+    /// The cells that an earlier run made.
+    pub stored: usize,
     /// Where each published cell is among the entries.
     positions: HashMap<String, usize>,
 }
@@ -42,22 +45,31 @@ impl Outcome {
     fn new<'a>(
         variant: Variant,
         published: &[(Place, Published)],
+        stored: Vec<&Cell>,
         values: impl Iterator<Item = &'a (Place, f64)>,
     ) -> Self {
-        let entry = |(place, published): &(Place, Published)| Entry { place: place.clone(), ours: None, published: Some(*published) };
+        let entry = |(place, published): &(Place, Published)| Entry {
+            place: place.clone(),
+            ours: None,
+            published: Some(*published),
+        };
         let mut entries: Vec<Entry> = published.iter().map(entry).collect();
         let positions: HashMap<_, _> = entries.iter().map(|entry| entry.place.identity()).zip(0..).collect();
-        let mut cells = Vec::new();
-        for group in grouped(values, |(place, _)| place.identity()) {
-            let place = &group[0].0;
-            let cell = Cell::of(place.clone(), &group.iter().map(|(_, value)| *value).collect::<Vec<_>>());
-            cells.push(cell.clone());
+        let fresh = grouped(values, |(place, _)| place.identity()).into_iter().map(|group| {
+            Cell::of(group[0].0.clone(), &group.iter().map(|(_, value)| *value).collect::<Vec<_>>())
+        });
+        let fresh: Vec<Cell> = fresh.collect();
+        // A fresh cell comes after the stored one of its place, and so replaces it.
+        let versions = grouped(stored.into_iter().chain(&fresh), |cell| Place::of(cell).identity());
+        let cells: Vec<Cell> = versions.iter().map(|same| same[same.len() - 1].clone()).collect();
+        for cell in &cells {
+            let (place, ours) = (Place::of(cell), Some(cell.clone()));
             match positions.get(&place.identity()) {
-                Some(&position) => entries[position].ours = Some(cell),
-                None => entries.push(Entry { place: place.clone(), ours: Some(cell), published: None }),
+                Some(&position) => entries[position].ours = ours,
+                None => entries.push(Entry { place, ours, published: None }),
             }
         }
-        Self { variant, cells: Cells(cells), entries, positions }
+        Self { variant, stored: cells.len() - fresh.len(), cells: Cells(cells), entries, positions }
     }
 
     /// What was recorded here for the same published cell as `entry`.
@@ -80,16 +92,23 @@ pub struct Results<'a> {
 
 impl<'a> Results<'a> {
     /// Uses the finished replicates whose index is below `limit`.
-    pub fn new(paper: &'a Paper, journal: &Journal, limit: usize) -> Result<Self> {
+    pub fn new(paper: &'a Paper, journal: &Journal, stored: &Stored, limit: usize) -> Result<Self> {
         let used = |experiment| journal.of(paper, experiment).filter(|replicate| replicate.index < limit);
         let replicates: Vec<_> = paper.design.experiments.iter().flat_map(used).collect();
-        let is_shown = |place: &Place| paper.design.tables.iter().any(|table| table.id == place.table);
+        let is_shown = |id: &str| paper.design.tables.iter().any(|table| table.id == id);
 
         let mut published = published::cells(paper.name)?;
-        published.retain(|(place, _)| is_shown(place));
+        published.retain(|(place, _)| is_shown(&place.table));
         let outcome = |&variant: &Variant| {
             let (name, values) = (variant.name(), replicates.iter().flat_map(|replicate| &replicate.values));
-            Outcome::new(variant, &published, values.filter(|(place, _)| place.variant == name && is_shown(place)))
+            let mut earlier = if paper.design.variants.first() == Some(&variant) {
+                stored.of_main(paper.name, &name)
+            } else {
+                stored.of(paper.name, &name).iter().collect()
+            };
+            earlier.retain(|cell| is_shown(&cell.table));
+            let values = values.filter(|(place, _)| place.variant == name && is_shown(&place.table));
+            Outcome::new(variant, &published, earlier, values)
         };
         Ok(Self {
             paper,
@@ -99,6 +118,11 @@ impl<'a> Results<'a> {
             stale: replicates.iter().filter(|replicate| replicate.code != paper.code).count(),
             seconds: replicates.iter().fold(0.0, |total, replicate| total + replicate.seconds),
         })
+    }
+
+    /// The cells that an earlier run made.
+    pub fn stored(&self) -> usize {
+        self.variants.iter().chain([&self.stated]).map(|outcome| outcome.stored).sum()
     }
 
     /// The stated design's.

@@ -22,8 +22,8 @@ pub struct Runner {
     pub threads: usize,
     /// No replicate starts after this long.
     pub time_limit: Option<Duration>,
-    /// Only the experiments whose name contains this are run.
-    pub only: String,
+    /// If there are any, only the experiments whose name contains one of them are run.
+    pub only: Vec<String>,
 }
 
 pub struct Failure {
@@ -48,7 +48,9 @@ impl Runner {
         checkpoint: impl Fn(&Journal, &[Failure]) -> Result<()>,
     ) -> Result<Vec<Failure>> {
         let mut jobs = missing(papers, journal);
-        jobs.retain(|job| job.experiment.name.contains(&self.only));
+        jobs.retain(|job| {
+            self.only.is_empty() || self.only.iter().any(|text| job.experiment.name.contains(text))
+        });
         let mut progress = Progress::new(&jobs, self.threads)?;
         let start = Instant::now();
         let queue = Mutex::new(jobs.iter());

@@ -25,6 +25,10 @@ pub fn markdown(size: Size, papers: &[Results], failures: &[Failure]) -> String 
     for results in papers {
         let all_tables: Vec<&Table> = results.paper.design.tables.iter().collect();
         text += &format!("## {}\n\n", results.paper.title);
+        if results.stored() > 0 {
+            text +=
+                &format!("{} cells were taken from an earlier run with `--stored`.\n\n", results.stored());
+        }
         if results.stale > 0 {
             text += &format!(
                 "**{} of these replicates were made by an earlier version of the code.**\n\n",
@@ -39,6 +43,7 @@ pub fn markdown(size: Size, papers: &[Results], failures: &[Failure]) -> String 
                 "Replicates",
                 "Agree as stated",
                 "Agree under the main variant",
+                "The same, strictly",
                 "Published cells left out",
             ],
             all_tables.iter().map(|table| table_row(results, table)),
@@ -64,10 +69,19 @@ fn share(verdicts: impl Iterator<Item = Option<bool>>) -> String {
     markdown::share(verdicts.iter().filter(|&&agrees| agrees).count(), verdicts.len())
 }
 
+/// The range of the cells' replicates.
+fn replicates<'a>(entries: impl Iterator<Item = &'a Entry>) -> String {
+    let counts: Vec<usize> = entries.filter_map(|entry| Some(entry.ours.as_ref()?.replicates)).collect();
+    let (fewest, most) = (counts.iter().min().unwrap_or(&0), counts.iter().max().unwrap_or(&0));
+    if fewest == most { most.to_string() } else { format!("{fewest} to {most}") }
+}
+
 /// Agreement by paper and over all of them, or nothing if none prints cells.
 fn totals(papers: &[Results]) -> String {
     let row = |title: &str, papers: &[Results]| {
-        let entries = || papers.iter().flat_map(|results| results.stated.entries.iter().map(move |entry| (results, entry)));
+        let entries = || {
+            papers.iter().flat_map(|results| results.stated.entries.iter().map(move |entry| (results, entry)))
+        };
         let varied = || entries().map(|(results, entry)| results.varied(entry).unwrap_or(entry));
         entries().any(|(_, entry)| entry.published.is_some()).then(|| {
             vec![
@@ -80,25 +94,30 @@ fn totals(papers: &[Results]) -> String {
     };
     let Some(all) = row("All", papers) else { return String::new() };
     let each = papers.iter().filter_map(|results| row(results.paper.title, std::slice::from_ref(results)));
-    let header = ["Paper", "Agree as stated", "Agree under its main variant", "The same, with our standard error taken as 0"];
+    let header = ["Paper", "Agree as stated", "Agree under its main variant", "The same, strictly"];
     markdown::table(&header, each.chain([all]))
 }
 
 /// What each reading supposes, and how each variant does on the published cells that it was run on.
 fn variants(results: &Results) -> String {
     let Some(main) = results.variants.first() else { return String::new() };
-    let readings = grouped(results.variants.iter().flat_map(|outcome| outcome.variant.0), |reading| reading.name.to_owned());
+    let readings = grouped(results.variants.iter().flat_map(|outcome| outcome.variant.0), |reading| {
+        reading.name.to_owned()
+    });
     let meaning = readings.iter().map(|same| vec![format!("`{}`", same[0].name), same[0].says.to_owned()]);
     let row = |outcome: &Outcome| {
-        let stated: Vec<&Entry> = results.stated.entries.iter().filter(|entry| outcome.own(entry).is_some()).collect();
+        let stated: Vec<&Entry> =
+            results.stated.entries.iter().filter(|entry| outcome.own(entry).is_some()).collect();
         let tables = grouped(stated.iter().map(|entry| &entry.place.table), |table| (*table).clone());
         (!stated.is_empty()).then(|| {
             vec![
                 format!("`{}`", outcome.variant.name()),
                 tables.iter().map(|same| same[0].as_str()).collect::<Vec<_>>().join(", "),
+                replicates(stated.iter().filter_map(|entry| outcome.own(entry))),
                 share(stated.iter().map(|entry| outcome.own(entry)?.agrees())),
+                share(stated.iter().map(|entry| outcome.own(entry)?.agrees_strictly())),
                 share(stated.iter().map(|entry| entry.agrees())),
-                share(stated.iter().map(|entry| main.own(entry).unwrap_or(entry).agrees())),
+                share(stated.iter().map(|entry| entry.agrees_strictly())),
             ]
         })
     };
@@ -106,7 +125,15 @@ fn variants(results: &Results) -> String {
     text += &markdown::table(&["Reading", "Supposes"], meaning);
     let rows: Vec<_> = results.variants.iter().filter_map(row).collect();
     if !rows.is_empty() {
-        let header = ["Variant", "Tables", "Its own cells that agree", "The same cells as stated", "The same under the main variant"];
+        let header = [
+            "Variant",
+            "Tables",
+            "Replicates",
+            "Its own cells that agree",
+            "Strictly",
+            "The same cells as stated",
+            "Strictly",
+        ];
         text += &markdown::table(&header, rows);
     }
     text
@@ -115,15 +142,15 @@ fn variants(results: &Results) -> String {
 fn table_row(results: &Results, table: &Table) -> Vec<String> {
     let entries = results.entries_of(table);
     let count = |test: fn(&Entry) -> bool| entries.iter().filter(|entry| test(entry)).count();
-    let replicates = || entries.iter().filter_map(|entry| Some(entry.ours.as_ref()?.replicates));
-    let (fewest, most) = (replicates().min().unwrap_or(0), replicates().max().unwrap_or(0));
+    let varied = || entries.iter().map(|&entry| results.varied(entry).unwrap_or(entry));
     vec![
         format!("[{0}]({0}.md)", results.paper.table_name(table)),
         table.title.clone(),
-        replicates().count().to_string(),
-        if fewest == most { most.to_string() } else { format!("{fewest} to {most}") },
+        count(|entry| entry.ours.is_some()).to_string(),
+        replicates(entries.iter().copied().chain(varied())),
         share(entries.iter().map(|entry| entry.agrees())),
-        share(entries.iter().map(|entry| results.varied(entry).unwrap_or(entry).agrees())),
+        share(varied().map(Entry::agrees)),
+        share(varied().map(Entry::agrees_strictly)),
         count(|entry| entry.ours.is_none()).to_string(),
     ]
 }
@@ -135,7 +162,7 @@ fn shortfalls(results: &Results) -> String {
     for &(experiment, finished) in &results.finished {
         if experiment.replicates == 0 && finished == 0 {
             left_out.push(format!("`{}`", experiment.name));
-        } else if finished < experiment.replicates {
+        } else if finished < experiment.replicates && (finished > 0 || results.stored() == 0) {
             unfinished.push(format!("`{}` ({finished} of {})", experiment.name, experiment.replicates));
         }
     }

@@ -11,8 +11,19 @@ use crate::markdown::{self, number};
 use crate::workspace;
 use report::internal::chart;
 
-const COLUMNS: [&str; 11] =
-    ["paper", "table", "metric", "method", "setting", "mean", "se", "replicates", "published", "agrees", "variant"];
+const COLUMNS: [&str; 11] = [
+    "paper",
+    "table",
+    "metric",
+    "method",
+    "setting",
+    "mean",
+    "se",
+    "replicates",
+    "published",
+    "agrees",
+    "variant",
+];
 
 pub fn write(out: &Path, papers: &[Results]) -> Result<()> {
     let mut all = Vec::new();
@@ -27,8 +38,11 @@ pub fn write(out: &Path, papers: &[Results]) -> Result<()> {
             let mut page = format!("# {}: {}\n\n", results.paper.title, table.title);
             page.extend(table.notes.iter().map(|note| format!("{note}\n\n")));
             if !table.plots.is_empty() {
-                let panels: Vec<_> =
-                    table.plots.iter().flat_map(|plot| plot.panels(&table.id, &results.stated.cells)).collect();
+                let panels: Vec<_> = table
+                    .plots
+                    .iter()
+                    .flat_map(|plot| plot.panels(&table.id, &results.stated.cells))
+                    .collect();
                 workspace::write(&out.join(format!("{name}.svg")), chart::svg(&table.title, &panels))?;
                 page += &format!(
                     "![{}]({name}.svg)\n\nError bars reach one standard error each way.\n\n",
@@ -52,10 +66,14 @@ fn records(results: &Results, table: &Table) -> Vec<[String; 11]> {
     let (paper, stated) = (results.paper.name, results.entries_of(table));
     let mut records: Vec<_> = stated.iter().map(|entry| record(paper, entry, "")).collect();
     for (rank, outcome) in results.variants.iter().enumerate() {
-        let own = outcome.entries.iter().filter(|entry| entry.place.table == table.id && entry.ours.is_some());
-        let is_shared = |entry: &&Entry| rank == 0 && entry.published.is_some() && outcome.own(entry).is_none();
+        let own =
+            outcome.entries.iter().filter(|entry| entry.place.table == table.id && entry.ours.is_some());
+        let is_shared =
+            |entry: &&Entry| rank == 0 && entry.published.is_some() && outcome.own(entry).is_none();
         let name = outcome.variant.name();
-        records.extend(own.chain(stated.iter().copied().filter(is_shared)).map(|entry| record(paper, entry, &name)));
+        records.extend(
+            own.chain(stated.iter().copied().filter(is_shared)).map(|entry| record(paper, entry, &name)),
+        );
     }
     records
 }
@@ -101,7 +119,8 @@ pub fn statements(results: &Results, tables: &[&Table]) -> String {
     let rows: Vec<_> = about_tables
         .map(|statement| {
             let varied = results.variants.iter().find(|outcome| outcome.variant == statement.variant);
-            let prefix = varied.map_or_else(String::new, |outcome| format!("Under `{}`: ", outcome.variant.name()));
+            let prefix =
+                varied.map_or_else(String::new, |outcome| format!("Under `{}`: ", outcome.variant.name()));
             let claim = prefix + &statement.claim;
             match (statement.check)(&varied.unwrap_or(&results.stated).cells) {
                 Some(finding) => vec![claim, markdown::verdict(finding.holds), finding.evidence],
@@ -118,8 +137,13 @@ fn cells(results: &Results, entries: &[&Entry]) -> String {
     if entries.iter().any(|entry| entry.published.is_some()) {
         text += " Below it is the published value, with ✓ if the two agree by the rule in the [summary](summary.md), and ✗ if not.";
     }
-    if let Some(main) = results.variants.first().filter(|_| entries.iter().any(|entry| results.varied(entry).is_some())) {
-        text += &format!(" A third line, in italics, is ours under the variant `{}`, where that changes the cell.", main.variant.name());
+    if let Some(main) =
+        results.variants.first().filter(|_| entries.iter().any(|entry| results.varied(entry).is_some()))
+    {
+        text += &format!(
+            " A third line, in italics, is ours under the variant `{}`, where that changes the cell.",
+            main.variant.name()
+        );
     }
     text += "\n\n";
     for entries in grouped(entries.iter().copied(), |entry| entry.place.metric.clone()) {
@@ -139,11 +163,9 @@ fn cells(results: &Results, entries: &[&Entry]) -> String {
             let values = varied.iter().map(|name| setting.text(name).unwrap_or("").to_owned());
             let of_method = |method: &&str| entries.iter().find(|entry| entry.place.method == *method);
             values
-                .chain(
-                    methods
-                        .iter()
-                        .map(|method| of_method(method).map_or_else(String::new, |entry| cell(entry, results.varied(entry)))),
-                )
+                .chain(methods.iter().map(|method| {
+                    of_method(method).map_or_else(String::new, |entry| cell(entry, results.varied(entry)))
+                }))
                 .collect()
         };
         let rows = grouped(entries.iter().copied(), |entry| entry.place.setting.identity());

@@ -67,11 +67,16 @@ fn cells_stand_beside_the_published_ones() {
     let toy = Toy::new();
     assert_eq!(toy.run("a", Args::default()).unwrap(), 8);
     let cells = toy.read("cells.csv");
-    assert!(cells.starts_with("paper,table,metric,method,setting,mean,se,replicates,published,agrees\n"));
-    assert!(cells.contains("eisenach,5,type1,latent,n=1600;gamma=0.5;alpha=0.01,0.56,0,4,0.56,true\n"));
-    assert!(cells.contains("eisenach,5,type1,latent,n=1600;gamma=0.5;alpha=0.05,,,0,2.67,\n"));
+    assert!(
+        cells.starts_with("paper,table,metric,method,setting,mean,se,replicates,published,agrees,variant\n")
+    );
+    assert!(cells.contains("eisenach,5,type1,latent,n=1600;gamma=0.5;alpha=0.01,0.56,0,4,0.56,true,\n"));
+    assert!(cells.contains("eisenach,5,type1,latent,n=1600;gamma=0.5;alpha=0.05,,,0,2.67,,\n"));
     let summary = toy.read("summary.md");
-    assert!(summary.contains("| FDR | 2 | 4 | 0 of 2 (0.0%) | 126 |"), "{summary}");
+    assert!(
+        summary.contains("| FDR | 2 | 4 | 0 of 2 (0.0%) | 0 of 2 (0.0%) | 0 of 2 (0.0%) | 126 |"),
+        "{summary}"
+    );
     assert!(summary.contains("| Draws vary | yes | all do |") && summary.contains("this size: `gamma 4`"));
     assert!(toy.read("eisenach-6.md").contains("**99 ± 0 (4)**"));
     assert_eq!(toy.read("eisenach-5.svg").matches("<circle").count(), 3, "two points and the legend");
@@ -115,6 +120,55 @@ fn a_failed_replicate_is_listed_and_costs_no_other() {
     assert!(toy.run_design(design, "a", &Args::default()).is_err());
     assert!(toy.read("summary.md").contains("| eisenach: broken | 0 | no luck |"));
     assert_eq!(toy.read("replicates/finished.jsonl").lines().count(), 8);
+}
+
+const EXACT: Variant = Variant(&[Reading { name: "a", says: "One" }, Reading { name: "b", says: "Two" }]);
+
+/// The toy paper with a variant that gets one cell of Table 6 right.
+fn varied(toy: &Toy) -> Design {
+    let mut design = toy.design();
+    design.variants(&[EXACT]);
+    let experiment = Experiment::new("gamma 0.5", &["5", "6"], 4, |replicate| {
+        let setting = Setting::new().with("alpha", 0.01).with("gamma", 0.5).with("n", 1600);
+        replicate.read_as(EXACT);
+        let draw = (replicate.seed() % 1000) as f64;
+        replicate.record("5", "draw", "latent", &setting, draw);
+        replicate.record("6", "fdr", "latent", &setting, 0.83);
+        Ok(())
+    });
+    design.experiment(experiment.apart("exact"));
+    design
+}
+
+#[test]
+fn a_variant_sees_the_same_data_and_shares_the_cells_that_it_leaves() {
+    let toy = Toy::new();
+    toy.run_design(varied(&toy), "a", &Args::default()).unwrap();
+    let cells = toy.read("cells.csv");
+    let stated = cells.lines().find(|line| line.starts_with("eisenach,5,draw")).unwrap();
+    assert!(cells.contains(&format!("{stated}a+b\n")));
+    assert!(cells.contains("gamma=0.5;alpha=0.01,99,0,4,0.83,false,\n"));
+    assert!(cells.contains("gamma=0.5;alpha=0.01,0.83,0,4,0.83,true,a+b\n"));
+    assert!(cells.contains("gamma=1;alpha=0.01,99,0,4,0.62,false,a+b\n"));
+    assert!(toy.read("summary.md").contains("| Toy | 1 of 4 (25.0%) | 2 of 4 (50.0%) | 2 of 4 (50.0%) |"));
+}
+
+#[test]
+fn stored_cells_fill_in_for_experiments_that_did_not_run() {
+    let (whole, part) = (Toy::new(), Toy::new());
+    whole.run_design(varied(&whole), "a", &Args::default()).unwrap();
+    let stored = Some(whole.out.path().join("cells.csv"));
+    let mut args = Args { stored, only: vec!["gamma 1".into()], ..Args::default() };
+    args.replicates = NonZeroUsize::new(2);
+    assert_eq!(part.run_design(varied(&part), "a", &args).unwrap(), 2);
+    let cells = part.read("cells.csv");
+    assert!(cells.contains("gamma=0.5;alpha=0.01,99,0,4,0.83,false,\n"));
+    assert!(cells.contains("gamma=1;alpha=0.01,99,0,2,0.62,false,a+b\n"), "shares the fresh cell");
+    assert!(part.read("summary.md").contains("5 cells were taken from an earlier run"));
+
+    args.replicates = None;
+    part.run_design(varied(&part), "a", &args).unwrap();
+    assert_eq!(part.read("cells.csv"), whole.read("cells.csv"));
 }
 
 #[test]

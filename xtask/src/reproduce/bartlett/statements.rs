@@ -1,6 +1,6 @@
 //! What the paper says about its figures, each with the rule by which it is checked.
 
-use super::{DENSITIES, DIRECT, NETWORK, NO_BOUND, RATES, SIZES};
+use super::{DENSITIES, DIRECT, LITERAL, NETWORK, NO_BOUND, RATES, SIZES};
 use crate::markdown::{number, share};
 use crate::reproduce::{Cell, Cells, Design, Finding, Variant};
 
@@ -16,8 +16,12 @@ pub(super) fn add(design: &mut Design) {
             each(cells.of(NETWORK, "nmi", "eb").filter(|cell| r(cell) >= LARGE_R), |nmi| nmi >= 0.9, f64::min)
         },
     );
-    let (all, sparsest) = (("averaged over the densities", &DENSITIES[..]), ("in the sparsest network", &DENSITIES[3..]));
-    for (variant, (scope, densities)) in [(Variant::STATED, all), (Variant::STATED, sparsest), (NO_BOUND, all), (NO_BOUND, sparsest)] {
+    let (all, sparsest) =
+        (("averaged over the densities", &DENSITIES[..]), ("in the sparsest network", &DENSITIES[3..]));
+    for (variant, (scope, densities)) in [Variant::STATED, NO_BOUND, LITERAL]
+        .into_iter()
+        .flat_map(|variant| [(variant, all), (variant, sparsest)])
+    {
         for (freedom, limit) in LIMITS {
             let claim = format!(
                 "At ν = {freedom} detection fails below r ≈ {limit} ({scope}, NMI passes half of its best value within \
@@ -29,9 +33,18 @@ pub(super) fn add(design: &mut Design) {
             });
         }
     }
-    design.statement_under(NO_BOUND, RATES, "At low r no edges are detected (at r = 0.1, at most 10)", |cells| {
-        each(cells.of(RATES, "edges", "matrix").filter(|cell| r(cell) <= 0.1), |edges| edges <= 10.0, f64::max)
-    });
+    design.statement_under(
+        NO_BOUND,
+        RATES,
+        "At low r no edges are detected (at r = 0.1, at most 10)",
+        |cells| {
+            each(
+                cells.of(RATES, "edges", "matrix").filter(|cell| r(cell) <= 0.1),
+                |edges| edges <= 10.0,
+                f64::max,
+            )
+        },
+    );
     for method in ["single-linkage", "complete-linkage"] {
         let claim = format!("Hierarchical clustering has NMI near 0 ({method}: at most 0.1 in every cell)");
         design.statement(DIRECT, claim, move |cells| {

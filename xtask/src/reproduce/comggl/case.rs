@@ -3,12 +3,12 @@
 use anyhow::Result;
 use clustering::{Agreement, Partition};
 use graph_est::{EdgeRecovery, SbmGlasso, SecondStep, frobenius_error};
-use linalg_core::{CorrelationKind, Diagnostics, Precision, Preparation, Sample};
+use linalg_core::{CorrelationKind, Diagnostics, Precision, Preparation, Sample, Silent};
 use simulate::ComgglModel;
 
 use super::methods::{GRAPH_TOLERANCE, PIPELINES, Trial};
 use super::readings;
-use crate::reproduce::{Experiment, Replicate, Setting, Variant};
+use crate::reproduce::{Experiment, Reading, Replicate, Setting, Variant};
 
 #[derive(Clone)]
 pub struct Case {
@@ -31,15 +31,20 @@ pub struct Changed {
 
 impl Changed {
     pub fn by(variant: Variant, case: &Case) -> Self {
-        let all = variant == Variant::STATED || readings::retunes(variant, case);
-        let estimated = |readings| !case.k_known && variant.has_any(readings);
+        let retunes = readings::retunes(variant, case);
+        // The other variants are judged on the glasso's pipelines, which cost a tenth as much.
+        let is_whole = variant == Variant::STATED || variant == readings::MAIN;
+        let all = variant == Variant::STATED || is_whole && retunes;
+        let estimated = |readings: &[Reading]| !case.k_known && variant.has_any(readings);
         let counts = all || estimated(&readings::COUNTS);
         Self {
-            comggl: counts || case.k_known && variant.has_any(&[readings::PRINTED_ADMM, readings::ONE_START]),
-            sdps: counts,
+            comggl: is_whole && counts || case.k_known && variant.has_any(&readings::SOLVERS),
+            sdps: counts || retunes,
             // CORD cannot be told K.
             cord: !case.k_known && (all || variant.has(readings::CORD_P)),
-            cluster_glasso: all || estimated(&readings::CLUSTER_COUNTS) || variant.has_any(&readings::DISTANCES),
+            cluster_glasso: all
+                || estimated(&readings::CLUSTER_COUNTS)
+                || case.k_known && variant.has_any(&readings::DISTANCES),
         }
     }
 
@@ -58,14 +63,20 @@ impl Case {
     }
 
     pub fn sbm_glasso(&self, replicates: usize) -> Experiment {
-        self.scored(Variant::STATED, replicates, |scorer, setting, _| scorer.score_sbm_glasso(setting)).apart("sbm-glasso")
+        self.scored(Variant::STATED, replicates, |scorer, setting, _| scorer.score_sbm_glasso(setting))
+            .apart("sbm-glasso")
     }
 
     fn scored(&self, variant: Variant, replicates: usize, run: Run) -> Experiment {
         let case = self.clone();
         Experiment::new(self.setting.to_string(), &self.tables, replicates, move |replicate| {
-            let trial = Trial::draw(&case.model, case.n, case.k_known, replicate)?.under(variant, replicate)?;
-            run(&mut Scorer { trial: &trial, replicate, tables: case.tables }, &case.setting, Changed::by(variant, &case))
+            let trial =
+                Trial::draw(&case.model, case.n, case.k_known, replicate)?.under(variant, replicate)?;
+            run(
+                &mut Scorer { trial: &trial, replicate, tables: case.tables },
+                &case.setting,
+                Changed::by(variant, &case),
+            )
         })
     }
 }
@@ -97,7 +108,7 @@ impl Scorer<'_> {
         if Diagnostics::of(&sample)?.has_heavy_tails() {
             sample = sample.prepared_by(Preparation::new(CorrelationKind::NormalScores));
         }
-        let fit = options.fit(sample.dependence()?.matrix(), self.trial.n)?;
+        let fit = options.fit_dependence(&sample.dependence()?, &Silent)?;
         self.score("sbm-glasso", setting, fit.precision(), fit.partition())
     }
 

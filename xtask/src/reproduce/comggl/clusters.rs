@@ -44,11 +44,12 @@ fn choose(folds: &[Vec<f64>], variant: Variant) -> usize {
     let count = folds.len() as f64;
     let mean = |at: usize| folds.iter().map(|errors| errors[at]).sum::<f64>() / count;
     let se = |at: usize| {
-        (folds.iter().map(|errors| (errors[at] - mean(at)).powi(2)).sum::<f64>() / (count - 1.0) / count).sqrt()
+        (folds.iter().map(|errors| (errors[at] - mean(at)).powi(2)).sum::<f64>() / (count - 1.0) / count)
+            .sqrt()
     };
     let (last, margin) = (folds[0].len() - 1, if variant.has(readings::TAN) { 1.5 } else { 0.0 });
-    let chosen = if variant.has(readings::FIVE_AT_MOST) {
-        (0..4).min_by(|&a, &b| mean(a).total_cmp(&mean(b)))
+    let chosen = if variant.has(readings::LEAST_ERROR) {
+        (0..=last).min_by(|&a, &b| mean(a).total_cmp(&mean(b)))
     } else {
         (0..last).find(|&at| mean(at) <= mean(at + 1) + margin * se(at + 1))
     };
@@ -63,7 +64,8 @@ fn held_out_errors(
     variant: Variant,
 ) -> Result<Vec<f64>> {
     let p = similarities.ncols();
-    let mut rows: Vec<(f64, f64)> = (0..p).map(|a| (similarities.col_as_slice(a).iter().sum(), p as f64)).collect();
+    let mut rows: Vec<(f64, f64)> =
+        (0..p).map(|a| (similarities.col_as_slice(a).iter().sum(), p as f64)).collect();
     for (a, b) in hidden.iter().flat_map(|&(a, b)| [(a, b), (b, a)]) {
         rows[a] = (rows[a].0 - similarities[(a, b)], rows[a].1 - 1.0);
     }

@@ -6,7 +6,7 @@ use linalg_core::Silent;
 use simulate::ComgglModel;
 
 use super::case::{Case, Changed, Scorer};
-use super::methods::{LINKAGES, NOTE, OBJECTIVES};
+use super::methods::{LINKAGES, NOTE, OBJECTIVES, Trial};
 use super::readings;
 use crate::reproduce::{Design, Setting, Size, Table, Variant};
 
@@ -29,17 +29,19 @@ pub fn add(design: &mut Design, size: Size) {
             let replicates = size.pick(1, if k * members <= 60 { 100 } else { 50 }, 100);
             let seconds = (k * members).pow(2) as f64 * if k_known { 1.2e-4 } else { 3e-5 };
             let case = Case { model, n, k_known, setting, tables: [id; 3] };
-            for variant in [Variant::STATED].into_iter().chain(readings::VARIANTS) {
-                let changed = Changed::by(variant, &case);
-                // The printed ADMM takes many times as long.
-                let (replicates, seconds) = if variant.has(readings::PRINTED_ADMM) {
-                    (size.pick(0, 5, 100), 20.0 * seconds)
-                } else if variant == Variant::STATED || variant == readings::MAIN {
+            for variant in [Variant::STATED].into_iter().chain(readings::VARIANTS.iter().copied()) {
+                let is_quick = n == 100 && k == 3 && between < 0.15;
+                let (replicates, seconds) = if variant == Variant::STATED {
                     (replicates, seconds)
+                } else if variant == readings::MAIN {
+                    (size.pick(usize::from(k == 3), replicates, 100), 2.0 * seconds)
+                } else if variant.has_any(&readings::SOLVERS) {
+                    // These take many times as long, so only the full size has them in Table 11.
+                    (size.pick(0, if k == 3 { 5 } else { 0 }, 100), 5.0 * seconds)
                 } else {
-                    (size.pick(usize::from(n == 100 && k == 3), replicates / 2, 100), seconds)
+                    (size.pick(usize::from(is_quick), 20, 100), seconds / 2.0)
                 };
-                if changed.is_any() {
+                if replicates > 0 && Changed::by(variant, &case).is_any() {
                     design.experiment(case.experiment(variant, replicates, run).seconds(seconds));
                 }
             }
@@ -51,19 +53,27 @@ pub fn add(design: &mut Design, size: Size) {
 fn run(scorer: &mut Scorer<'_>, setting: &Setting, changed: Changed) -> Result<()> {
     let (trial, s) = (scorer.trial, scorer.trial.covariance.as_ref());
     let linkages = LINKAGES.iter().filter(|_| changed.cluster_glasso);
-    let clusters: Vec<Partition> = linkages.map(|&(_, linkage)| trial.clusters(linkage)).collect::<Result<_>>()?;
+    let clusters: Vec<Partition> =
+        linkages.map(|&(_, linkage)| trial.clusters(linkage)).collect::<Result<_>>()?;
     for lambda1 in LAMBDA1 {
         let setting = setting.with("lambda1", lambda1);
+        let recounts = changed.comggl && trial.k.is_none() && trial.variant.has_any(&readings::COUNTS);
+        let k = if recounts { trial.count(Trial::glasso(lambda1).fit(s)?.precision())? } else { trial.k };
         for (method, objective) in OBJECTIVES.into_iter().filter(|_| changed.comggl) {
-            let options = if trial.variant.has(readings::PRINTED_ADMM) {
+            let mut options = if trial.variant.has(readings::PRINTED_ADMM) {
                 trial.printed(objective, 0.0, 0.0)
             } else {
                 trial.comggl(objective, 0.0, 0.0)
             };
+            options.k = k;
             let fits = options.path(s, &LAMBDA2.map(|lambda2| (lambda1, lambda2)))?;
             for (fit, lambda2) in fits.iter().zip(LAMBDA2) {
-                let fit = trial.recounted(trial.comggl(objective, lambda1, lambda2), fit)?;
-                scorer.score(method, &setting.with("lambda2", lambda2), fit.precision(), &trial.labels(&fit)?)?;
+                scorer.score(
+                    method,
+                    &setting.with("lambda2", lambda2),
+                    fit.precision(),
+                    &trial.labels(fit)?,
+                )?;
             }
         }
         scorer.score_pipelines(&setting, lambda1, changed)?;

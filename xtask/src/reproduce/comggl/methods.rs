@@ -4,11 +4,10 @@ use anyhow::Result;
 use clustering::{CommunityCount, CountMethod, KMeans, Linkage, Partition};
 use faer::Mat;
 use graph_est::{
-    ClusterGlasso, ComgglSolver, Comggl, ComgglVariant, Glasso, SecondStep, TwoStep, ComgglFit, GlassoFit,
-    
+    ClusterGlasso, Comggl, ComgglFit, ComgglSolver, ComgglVariant, Glasso, GlassoFit, SecondStep, TwoStep,
 };
-use linalg_core::internal::{eigenvalues, SymmetricEigen};
-use linalg_core::{Silent, Precision, Preparation, Sample};
+use linalg_core::internal::{SymmetricEigen, eigenvalues};
+use linalg_core::{Precision, Preparation, Sample, Silent};
 use simulate::{ComgglData, ComgglModel};
 
 use super::{clusters, readings};
@@ -76,13 +75,20 @@ impl Trial {
 
     pub fn sample(&self) -> Sample<'_> {
         let sample = Sample::new(self.drawn.data());
-        if self.variant.has(readings::STANDARDISED) { sample } else { sample.prepared_by(Preparation::covariance()) }
+        if self.variant.has(readings::STANDARDISED) {
+            sample
+        } else {
+            sample.prepared_by(Preparation::covariance())
+        }
     }
 
     pub fn comggl(&self, variant: ComgglVariant, lambda1: f64, lambda2: f64) -> Comggl {
         let mut options = Comggl::new(variant, lambda1, lambda2);
         (options.k, options.seed) = (self.k, self.seed);
         (options.tolerance, options.membership_tolerance) = (GRAPH_TOLERANCE, RELAXATION_TOLERANCE);
+        if self.variant.has(readings::EXACT_X) {
+            options.membership_tolerance = GRAPH_TOLERANCE;
+        }
         options
     }
 
@@ -108,13 +114,6 @@ impl Trial {
         bethe_count(theta, self.variant).map(Some)
     }
 
-    /// ComGGL fitted again, if the variant finds another number of communities in `fit`'s graph.
-    pub fn recounted(&self, mut options: Comggl, fit: &ComgglFit) -> Result<ComgglFit> {
-        options.k = self.count(fit.precision())?;
-        let is_same = self.k.is_some() || options.k.is_none_or(|k| k == fit.partition().k());
-        Ok(if is_same { fit.clone() } else { options.fit(self.covariance.as_ref())? })
-    }
-
     /// ComGGL's communities.
     pub fn labels(&self, fit: &ComgglFit) -> Result<Partition> {
         let Some(x) = fit.membership_matrix().filter(|_| self.variant.has(readings::ONE_START)) else {
@@ -129,7 +128,9 @@ impl Trial {
     /// The communities that a second step finds in the glasso's estimate.
     pub fn second_step(&self, second: SecondStep, glasso: &GlassoFit) -> Result<Partition> {
         let mut options = self.pipeline(second, glasso.lambda());
-        options.k = self.count(glasso.precision())?;
+        if second != SecondStep::Cord {
+            options.k = self.count(glasso.precision())?;
+        }
         let n = if self.variant.has(readings::CORD_P) { self.covariance.ncols() as f64 } else { self.n };
         Ok(options.fit_after(glasso, n)?.partition().clone())
     }
@@ -142,7 +143,10 @@ impl Trial {
             options.k = Some(clusters::count(s, linkage, self.variant, self.seed)?);
         }
         match options.k.filter(|_| self.variant.has_any(&readings::DISTANCES)) {
-            Some(k) => Ok(clusters::tree(&clusters::similarities(s, self.variant)?, linkage, self.variant)?.cut(k)?),
+            Some(k) => {
+                Ok(clusters::tree(&clusters::similarities(s, self.variant)?, linkage, self.variant)?
+                    .cut(k)?)
+            }
             None => Ok(options.clusters(s, &Silent)?),
         }
     }
@@ -186,4 +190,3 @@ fn bethe_count(theta: &Precision, variant: Variant) -> Result<usize> {
     let jump = values[..p.min(15)].windows(2).rposition(|pair| pair[1] > 5.0 * pair[0] + 1e-9);
     Ok(negative.max(jump.filter(|_| variant.has(readings::CORRECTED)).map_or(1, |at| at + 1)))
 }
-

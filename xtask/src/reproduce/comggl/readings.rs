@@ -23,23 +23,30 @@ pub const COUNTS: [Reading; 4] = [SELF_LOOPS, MEAN_DEGREE, CORRECTED, NON_BACKTR
 
 pub const PRINTED_ADMM: Reading =
     Reading { name: "printed-admm", says: "With K known, ComGGL is the printed ADMM with its stopping rule" };
-pub const ONE_START: Reading =
-    Reading { name: "one-start", says: "With K known, ComGGL's last k-means has one start, and not the best of ten" };
+pub const ONE_START: Reading = Reading {
+    name: "one-start",
+    says: "With K known, ComGGL's last k-means has one start, and not the best of ten",
+};
+pub const EXACT_X: Reading =
+    Reading { name: "exact-x", says: "With K known, ComGGL's X is solved to 1e-4, and not to 1e-2" };
+pub const SOLVERS: [Reading; 3] = [PRINTED_ADMM, ONE_START, EXACT_X];
 
 pub const TAN: Reading = Reading {
     name: "tan",
     says: "The cluster glasso's K is by the rule of Tan et al.: the first from 2 whose held-out error is within 1.5 standard errors of the next",
 };
-pub const FIRST_MINIMUM: Reading =
-    Reading { name: "first-minimum", says: "Its K is the first from 2 whose held-out error is below the next" };
-pub const FIVE_AT_MOST: Reading = Reading {
-    name: "five-at-most",
-    says: "Its K has the least held-out error of those up to 5. The bound is read off the published Rand indices, so this locates a cause and reproduces nothing",
+pub const FIRST_MINIMUM: Reading = Reading {
+    name: "first-minimum",
+    says: "Its K is the first from 2 whose held-out error is below the next",
 };
-pub const CLUSTER_COUNTS: [Reading; 3] = [TAN, FIRST_MINIMUM, FIVE_AT_MOST];
+pub const LEAST_ERROR: Reading =
+    Reading { name: "least-error", says: "Its K has the least held-out error of those from 2 to 10" };
+pub const CLUSTER_COUNTS: [Reading; 3] = [TAN, FIRST_MINIMUM, LEAST_ERROR];
 
-pub const COVARIANCES: Reading =
-    Reading { name: "covariances", says: "The cluster glasso's similarity is |S|, as in Tan et al., and not |r|" };
+pub const COVARIANCES: Reading = Reading {
+    name: "covariances",
+    says: "The cluster glasso's similarity is |S|, as in Tan et al., and not |r|",
+};
 pub const ROW_DISTANCES: Reading =
     Reading { name: "row-distances", says: "Its distance is Euclidean, between rows of the similarities" };
 pub const DISTANCES: [Reading; 2] = [COVARIANCES, ROW_DISTANCES];
@@ -52,10 +59,14 @@ pub const GRID_TO_1: Reading =
     Reading { name: "log-grid-to-1", says: "The ten values of λ1 are in even ratios from 0.03 to 1" };
 pub const STANDARDISED: Reading =
     Reading { name: "t2-standardised", says: "The t₂ data are scaled to unit sample variance" };
+pub const OVERFLOW: Reading = Reading {
+    name: "determinant-overflows",
+    says: "The held-out loss takes the logarithm of a determinant, so the smallest λ1 wins where that overflows",
+};
 
 pub const MAIN: Variant = Variant(&[CORD_P, SELF_LOOPS, CORRECTED, GRID_TO_03, FIRST_MINIMUM]);
 
-pub const VARIANTS: [Variant; 19] = [
+pub const VARIANTS: &[Variant] = &[
     MAIN,
     Variant(&[CORD_P]),
     Variant(&[SELF_LOOPS]),
@@ -66,22 +77,28 @@ pub const VARIANTS: [Variant; 19] = [
     Variant(&[NON_BACKTRACKING]),
     Variant(&[PRINTED_ADMM]),
     Variant(&[ONE_START]),
+    Variant(&[EXACT_X]),
     Variant(&[TAN]),
     Variant(&[FIRST_MINIMUM]),
-    Variant(&[FIVE_AT_MOST]),
+    Variant(&[LEAST_ERROR]),
     Variant(&[COVARIANCES]),
     Variant(&[ROW_DISTANCES]),
     Variant(&[GRID_TO_03]),
     Variant(&[GRID_TO_05]),
     Variant(&[GRID_TO_1]),
     Variant(&[STANDARDISED]),
+    Variant(&[OVERFLOW]),
 ];
 
 /// Whether the variant changes what cross-validation sees or tries, and so every method.
 pub fn retunes(variant: Variant, case: &Case) -> bool {
     let is_tuned = case.setting.text("distribution").is_some();
+    let (p, is_gaussian) = (case.model.k * case.model.size, case.model.degrees_of_freedom.is_none());
+    // It takes a log-determinant of 710. Only so many variables, on so few rows of unit variance, come near that.
+    let may_overflow = p >= 500 && case.n < p && is_gaussian;
     is_tuned && variant.has_any(&[GRID_TO_03, GRID_TO_05, GRID_TO_1])
-        || case.model.degrees_of_freedom.is_some() && variant.has(STANDARDISED)
+        || !is_gaussian && variant.has(STANDARDISED)
+        || may_overflow && variant.has(OVERFLOW)
 }
 
 /// The candidates for λ1 and for λ2.

@@ -7,7 +7,7 @@ use graph_est::{Comggl, ComgglVariant};
 use linalg_core::Error;
 use simulate::{ComgglModel, EdgeSigns};
 
-use super::methods::{LINKAGES, PIPELINES, Trial, OBJECTIVES};
+use super::methods::{LINKAGES, OBJECTIVES, PIPELINES, Trial};
 use crate::reproduce::{Cells, Design, Experiment, Finding, Plot, Replicate, Setting, Size, Table};
 
 const TIMES: &str = "figure-4";

@@ -6,7 +6,7 @@ use graph_est::{ClusterGlassoCv, ComgglCv};
 use simulate::ComgglModel;
 
 use super::case::{Case, Changed, Scorer};
-use super::methods::{LINKAGES, NOTE, OBJECTIVES};
+use super::methods::{LINKAGES, NOTE, OBJECTIVES, Trial};
 use super::readings;
 use crate::reproduce::{Design, Setting, Size, Table, Variant};
 
@@ -34,7 +34,11 @@ pub fn add(design: &mut Design, size: Size) {
                 let setting = Setting::new().with("distribution", distribution).with("pi_b", between);
                 for n in [100, 500, 1000] {
                     let setting = setting.with("k", k).with("size", members).with("n", n);
-                    add_case(design, &Case { model: model.clone(), n, k_known: false, setting, tables }, size);
+                    add_case(
+                        design,
+                        &Case { model: model.clone(), n, k_known: false, setting, tables },
+                        size,
+                    );
                 }
             }
         }
@@ -42,33 +46,42 @@ pub fn add(design: &mut Design, size: Size) {
 }
 
 fn add_case(design: &mut Design, case: &Case, size: Size) {
-    // The replicates of the stated design and the main variant, and those of the other variants.
-    let (replicates, others, seconds) = match case.model.k * case.model.size {
-        ..=20 => (size.pick(2, 100, 100), size.pick(1, 100, 100), 0.03),
-        21..=60 => (size.pick(1, 60, 100), size.pick(0, 30, 100), 0.15),
-        61..=200 => (size.pick(0, 10, 100), size.pick(0, 0, 100), 2.0),
-        _ => (size.pick(0, 1, 100), size.pick(0, 0, 100), 20.0),
+    // The replicates of the stated design, of the main variant and of the other variants.
+    let ([stated, main, others], seconds) = match case.model.k * case.model.size {
+        ..=20 => (size.pick([2, 1, 1], [100, 100, 40], [100; 3]), 0.03),
+        21..=60 => (size.pick([1, 0, 0], [40, 40, 40], [100; 3]), 0.15),
+        61..=200 => (size.pick([0; 3], [5, 10, 0], [100; 3]), 2.0),
+        _ => (size.pick([0; 3], [1, 1, 0], [100; 3]), 20.0),
     };
-    for variant in [Variant::STATED, readings::MAIN] {
-        design.experiment(case.experiment(variant, replicates, run).seconds(seconds));
+    design.experiment(case.experiment(Variant::STATED, stated, run).seconds(seconds));
+    design.experiment(case.sbm_glasso(stated).seconds(seconds / 4.0));
+    for &variant in readings::VARIANTS {
+        let replicates =
+            if variant == readings::MAIN || variant.has(readings::OVERFLOW) { main } else { others };
+        if replicates > 0 && (variant == readings::MAIN || readings::retunes(variant, case)) {
+            design.experiment(case.experiment(variant, replicates, run).seconds(seconds));
+        }
     }
-    let is_tuned = |variant: &Variant| *variant != readings::MAIN && readings::retunes(*variant, case);
-    for variant in readings::VARIANTS.into_iter().filter(is_tuned).filter(|_| others > 0) {
-        design.experiment(case.experiment(variant, others, run).seconds(seconds));
-    }
-    design.experiment(case.sbm_glasso(replicates).seconds(seconds / 4.0));
 }
 
 fn run(scorer: &mut Scorer<'_>, setting: &Setting, changed: Changed) -> Result<()> {
-    let (trial, [lambda1, lambda2]) = (scorer.trial, readings::grids(scorer.trial.variant));
+    let (trial, [mut lambda1, lambda2]) = (scorer.trial, readings::grids(scorer.trial.variant));
     let sample = trial.sample();
-    for (method, objective) in OBJECTIVES {
+    let smallest = lambda1.iter().copied().fold(f64::INFINITY, f64::min);
+    if trial.variant.has(readings::OVERFLOW) && overflows(trial, smallest)? {
+        lambda1 = vec![smallest];
+    }
+    for (method, objective) in OBJECTIVES.into_iter().filter(|_| changed.comggl) {
         let mut cv = ComgglCv::new(objective);
         cv.comggl = trial.comggl(objective, 0.0, 0.0);
         (cv.lambda1, cv.lambda2) = (Some(lambda1.clone()), Some(lambda2.clone()));
         let search = cv.fit(&sample)?;
-        let chosen = trial.comggl(objective, search.chosen().lambda1, search.chosen().lambda2);
-        let fit = trial.recounted(chosen, search.best())?;
+        let mut fit = search.best().clone();
+        let mut again = trial.comggl(objective, search.chosen().lambda1, search.chosen().lambda2);
+        again.k = trial.count(fit.precision())?;
+        if again.k.is_some_and(|k| k != fit.partition().k()) {
+            fit = again.fit(trial.covariance.as_ref())?;
+        }
         scorer.score(method, setting, fit.precision(), fit.partition())?;
     }
 
@@ -79,12 +92,19 @@ fn run(scorer: &mut Scorer<'_>, setting: &Setting, changed: Changed) -> Result<(
     scorer.score_pipelines(setting, cv.fit(&sample)?.chosen().lambda, changed)?;
 
     // The paper leaves the cluster glasso out at p = 500.
-    for (method, linkage) in LINKAGES.into_iter().filter(|_| trial.covariance.ncols() < 500) {
-        let clusters = trial.clusters(linkage)?;
+    let is_clustered = changed.cluster_glasso && trial.covariance.ncols() < 500;
+    for (method, linkage) in LINKAGES.into_iter().filter(|_| is_clustered) {
         cv.cluster_glasso = trial.cluster_glasso(linkage, 0.0);
-        cv.cluster_glasso.k = Some(clusters.k());
+        cv.cluster_glasso.k = Some(trial.clusters(linkage)?.k());
         let search = cv.fit(&sample)?;
         scorer.score(method, setting, search.best().precision(), search.best().partition())?;
     }
     Ok(())
+}
+
+/// Whether the determinant of the glasso on two of the three folds is too large for an `f64`.
+fn overflows(trial: &Trial, lambda: f64) -> Result<bool> {
+    let rows: Vec<usize> = (0..trial.drawn.data().nrows()).filter(|row| row % 3 > 0).collect();
+    let fit = Trial::glasso(lambda).fit(trial.sample().dependence_of_rows(&rows)?.matrix())?;
+    Ok(fit.log_det().exp().is_infinite())
 }

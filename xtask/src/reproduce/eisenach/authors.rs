@@ -40,7 +40,8 @@ fn residual_covariances(c: &SimplexMatrix, t: usize, path: &SimplexPath<'_>) -> 
 /// The p-value of each pair `t < k`, from SCIO columns and Dantzig rows at the lowest penalty.
 pub fn p_values(mut covariance: Mat<f64>, n: f64) -> Result<Vec<(usize, usize, f64)>> {
     raise_eigenvalues(&mut covariance, 1e-5)?;
-    let (c, size, lambda) = (SimplexMatrix::new(covariance.as_ref()), covariance.ncols(), LOWEST_POWER.exp2());
+    let (c, size, lambda) =
+        (SimplexMatrix::new(covariance.as_ref()), covariance.ncols(), LOWEST_POWER.exp2());
     let column = |k| {
         let mut beta = vec![0.0; size];
         scio(&c, k, lambda, &mut beta);
@@ -52,7 +53,8 @@ pub fn p_values(mut covariance: Mat<f64>, n: f64) -> Result<Vec<(usize, usize, f
         let mut path = SimplexPath::new(&c, Program::DantzigRow, t, DEFAULT_PIVOT_LIMIT);
         ensure!(path.descend_to(lambda).is_ok(), "Dantzig row {t} has no solution");
         // They solve the score equation, where the text takes one step.
-        let estimates = one_step_row(&c, t, &path.entries(), residual_covariances(&c, t, &path)[t].recip(), &columns);
+        let estimates =
+            one_step_row(&c, t, &path.entries(), residual_covariances(&c, t, &path)[t].recip(), &columns);
         for k in t + 1..size {
             let variance = columns[k][t].1.powi(2) + columns[t][t].1 * columns[k][k].1;
             tests.push((t, k, two_sided_p(estimates[k] / (variance / n).sqrt())));
@@ -63,7 +65,12 @@ pub fn p_values(mut covariance: Mat<f64>, n: f64) -> Result<Vec<(usize, usize, f
 
 /// The powers of 2 that their cross-validation chooses for one node's SCIO column and Dantzig row, on the graph of
 /// the averages. It divides the sums of a fold, and of the other folds, by the number of *all* rows.
-pub fn chosen_powers(data: MatRef<'_, f64>, clusters: &Partition, node: usize, seed: u64) -> Result<[f64; 2]> {
+pub fn chosen_powers(
+    data: MatRef<'_, f64>,
+    clusters: &Partition,
+    node: usize,
+    seed: u64,
+) -> Result<[f64; 2]> {
     let powers: Vec<f64> = (0..=24).map(|step| f64::from(step) / 24.0 * LOWEST_POWER).collect();
     let mut losses = [vec![0.0; powers.len()], vec![0.0; powers.len()]];
     let of_rows = |rows: &[usize]| -> Result<SimplexMatrix> {
@@ -76,10 +83,12 @@ pub fn chosen_powers(data: MatRef<'_, f64>, clusters: &Partition, node: usize, s
         let mut path = SimplexPath::new(&train, Program::DantzigRow, node, DEFAULT_PIVOT_LIMIT);
         for (at, power) in powers.iter().enumerate() {
             scio(&train, node, power.exp2(), &mut beta);
-            let quadratic: f64 = (0..beta.len()).map(|j| beta[j] * dot(&test.column(j)[..beta.len()], &beta)).sum();
+            let quadratic: f64 =
+                (0..beta.len()).map(|j| beta[j] * dot(&test.column(j)[..beta.len()], &beta)).sum();
             losses[0][at] += 0.5 * quadratic - beta[node];
             ensure!(path.descend_to(power.exp2()).is_ok(), "Dantzig row {node} has no solution");
-            losses[1][at] += residual_covariances(&test, node, &path).iter().fold(0.0, |most, x| x.abs().max(most));
+            losses[1][at] +=
+                residual_covariances(&test, node, &path).iter().fold(0.0, |most, x| x.abs().max(most));
         }
     }
     let best = |losses: Vec<f64>| (0..powers.len()).min_by(|&a, &b| losses[a].total_cmp(&losses[b]));
@@ -103,7 +112,8 @@ mod tests {
         assert!(beta.contains(&0.0) && beta[1] < 0.0, "{beta:?}");
         for j in 0..6 {
             let slope = dot(c.col_as_slice(j), &beta) - f64::from(j == 2);
-            let excess = if beta[j] == 0.0 { slope.abs() - 0.1 } else { (slope + 0.1 * beta[j].signum()).abs() };
+            let excess =
+                if beta[j] == 0.0 { slope.abs() - 0.1 } else { (slope + 0.1 * beta[j].signum()).abs() };
             assert!(excess < 1e-4, "{j}: {slope}");
         }
     }
@@ -112,7 +122,8 @@ mod tests {
     fn the_lowest_penalty_tests_nearly_as_the_inverse_does() {
         let theta = Cholesky::from_owned(chain()).unwrap().inverse();
         for (t, k, p) in p_values(chain(), 100.0).unwrap() {
-            let z = 10.0 * theta[(t, k)].abs() / (theta[(t, k)].powi(2) + theta[(t, t)] * theta[(k, k)]).sqrt();
+            let z =
+                10.0 * theta[(t, k)].abs() / (theta[(t, k)].powi(2) + theta[(t, t)] * theta[(k, k)]).sqrt();
             assert!((inference::internal::critical_z(p) - z).abs() < 0.08, "{t}, {k}");
         }
     }
