@@ -43,6 +43,10 @@ const AVERAGES_TWICE: Reading = Reading {
     name: "averages-twice",
     says: "Both blocks of rows in Tables 1–4 test the graph of the averages",
 };
+const EXACT: Reading = Reading {
+    name: "true-clusters",
+    says: "The clustering is exact, as ours is in the [tuning table](eisenach-tuning.md), and so is not run",
+};
 const TEN: Reading = Reading { name: "k-10", says: "Tables 5 and 6 have 10 clusters of 40" };
 const ALL_PAIRS: Reading = Reading {
     name: "all-pairs",
@@ -58,11 +62,11 @@ const MISCLUSTERED: Reading = Reading {
     says: "On the hub graph with clusters of 5, the clustering joins the two most alike and splits another",
 };
 
-const MAIN: Variant = Variant(&[AUTHORS, AVERAGES_TWICE, TEN, ALL_PAIRS, BH]);
-const PROGRAM: Variant = Variant(&[AUTHORS]);
+const MAIN: Variant = Variant(&[AUTHORS, EXACT, AVERAGES_TWICE, TEN, ALL_PAIRS, BH]);
+const PROGRAM: Variant = Variant(&[AUTHORS, EXACT]);
 const WRONG_CLUSTERS: Variant = Variant(&[AUTHORS, AVERAGES_TWICE, MISCLUSTERED]);
-const TEN_ALONE: Variant = Variant(&[TEN]);
-const TWENTY_REPLICATES: Variant = Variant(&[AUTHORS, TEN, ALL_PAIRS, BH, TWENTY]);
+const TEN_ALONE: Variant = Variant(&[EXACT, TEN]);
+const TWENTY_REPLICATES: Variant = Variant(&[AUTHORS, EXACT, TEN, ALL_PAIRS, BH, TWENTY]);
 
 pub fn design(size: Size) -> Design {
     let mut design = Design::default();
@@ -93,7 +97,9 @@ fn add_fdr_and_power(design: &mut Design, study: &'static Study, size: Size) {
             let (generator, setting) = (generator.clone(), setting.clone());
             let replicates = size.pick(usize::from(is_stated || d == 400), 100, 100);
             let experiment = Experiment::new(setting.to_string(), &tables, replicates, move |replicate| {
-                let mut run = Run::new(&generator, n, replicate)?;
+                let mut run =
+                    Run::new(&generator, n, if is_stated { Variant::STATED } else { MAIN }, replicate)?;
+                let index = replicate.index();
                 let mut record = |run: &Run, variant, fits: &[Tests]| {
                     replicate.read_as(variant);
                     fits.iter()
@@ -106,7 +112,7 @@ fn add_fdr_and_power(design: &mut Design, study: &'static Study, size: Size) {
                 let [averages, latent] = run.authors()?;
                 record(&run, MAIN, &twice(averages.clone()))?;
                 record(&run, PROGRAM, &[averages, latent])?;
-                if is_fragile {
+                if is_fragile && index < 20 {
                     run.miscluster()?;
                     let [averages, _] = run.authors()?;
                     record(&run, WRONG_CLUSTERS, &twice(averages))?;
@@ -157,7 +163,7 @@ fn add_latent_against_average(design: &mut Design, size: Size) {
             (generator.min_noise, generator.max_noise) = (gamma, gamma);
             let experiment =
                 Experiment::new(setting.to_string(), &["5", "6"], size.pick(1, 100, 100), move |replicate| {
-                    let run = Run::new(&generator, n, replicate)?;
+                    let run = Run::new(&generator, n, variants[0], replicate)?;
                     for &variant in variants {
                         if !variant.has(TWENTY) || replicate.index() < 20 {
                             replicate.read_as(variant);
@@ -206,8 +212,8 @@ fn record_errors(
 }
 
 fn add_tuning(design: &mut Design, size: Size) {
-    design.table(Table::new(TUNING, "The penalties that the authors' cross-validation chooses").note(
-        "For one random node in each replicate, on the graph of the true clusters' averages. `power` is log₂ λ, on a \
+    design.table(Table::new(TUNING, "How often PECOK is exact, and the penalties that the authors' cross-validation chooses").note(
+        "The penalties are for one random node in each replicate, on the graph of the true clusters' averages. `power` is log₂ λ, on a \
          grid from 0 to −8, and `lowest` is the share of choices at −8. Their Dantzig program leaves negative \
          coefficients out of its objective, so that its solution depends on their solver; ours is the true one.",
     ));
@@ -215,18 +221,15 @@ fn add_tuning(design: &mut Design, size: Size) {
         STUDIES.iter().flat_map(|study| [20, 80].map(|k| SHAPES.map(|shape| (study, k, shape)))).flatten()
     {
         let setting = Setting::new().with("d", study.d).with("k", k).with("graph", name);
-        let replicates = size.pick(usize::from(study.d == 400), 10, 100);
+        let replicates = size.pick(usize::from(study.d == 400 && k == 20), 10, 100);
         let experiment =
             Experiment::new(format!("{TUNING};{setting}"), &[TUNING], replicates, move |replicate| {
                 let mut generator = LatentGraphModel::new(shape, study.d, k);
-                (generator.strength, generator.seed) = (study.strength, replicate.seed());
-                let (drawn, node) = (generator.sample(study.n)?, replicate.seed() as usize % k);
-                let powers = authors::chosen_powers(
-                    drawn.data(),
-                    &Partition::from_labels(drawn.labels()),
-                    node,
-                    replicate.seed(),
-                )?;
+                generator.strength = study.strength;
+                let Run { drawn, partition, .. } = Run::new(&generator, study.n, Variant::STATED, replicate)?;
+                let (truth, node) = (Partition::from_labels(drawn.labels()), replicate.seed() as usize % k);
+                replicate.record(TUNING, "exact", "pecok", &setting, f64::from(partition == truth));
+                let powers = authors::chosen_powers(drawn.data(), &truth, node, replicate.seed())?;
                 for (method, power) in ["scio", "dantzig"].into_iter().zip(powers) {
                     replicate.record(TUNING, "power", method, &setting, power);
                     replicate.record(
@@ -273,12 +276,21 @@ struct Run {
 }
 
 impl Run {
-    fn new(generator: &LatentGraphModel, n: usize, replicate: &mut Replicate) -> Result<Self> {
+    fn new(
+        generator: &LatentGraphModel,
+        n: usize,
+        variant: Variant,
+        replicate: &mut Replicate,
+    ) -> Result<Self> {
         let mut generator = generator.clone();
         generator.seed = replicate.seed();
         let drawn = generator.sample(n)?;
         let covariance = covariance(drawn.data())?;
-        let partition = Pecok::new(generator.k).fit(covariance.as_ref())?.partition().clone();
+        let partition = if variant.has(EXACT) {
+            Partition::from_labels(drawn.labels())
+        } else {
+            Pecok::new(generator.k).fit(covariance.as_ref())?.partition().clone()
+        };
         let (truth, alignment) =
             (drawn.latent_precision().off_diagonal().clone(), drawn.align(partition.labels())?);
         Ok(Self { drawn, covariance, partition, truth, alignment })

@@ -15,20 +15,22 @@ use crate::markdown;
 pub fn markdown(size: Size, papers: &[Results], failures: &[Failure]) -> String {
     let replicates: usize = papers.iter().flat_map(|results| &results.finished).map(|(_, count)| count).sum();
     let seconds: f64 = papers.iter().map(|results| results.seconds).sum();
+    let origin = match papers.iter().map(Results::stored).sum() {
+        0 => format!(
+            "from {replicates} replicates, which took {} of one core",
+            HumanDuration(Duration::from_secs(seconds as u64))
+        ),
+        stored => format!("with {stored} cells taken from earlier runs by `--stored`"),
+    };
     let mut text = format!(
-        "# The papers' simulations, rerun\n\nWritten by `cargo xtask reproduce-tables{}` from {replicates} replicates, \
-         which took {} of one core. Every cell is in [cells.csv](cells.csv).\n\n{RULE}\n\n",
+        "# The papers' simulations, rerun\n\nWritten by `cargo xtask reproduce-tables{}` {origin}. \
+         Every cell is in [cells.csv](cells.csv).\n\n{RULE}\n\n",
         size.pick(" --quick", "", " --full"),
-        HumanDuration(Duration::from_secs(seconds as u64)),
     );
     text += &totals(papers);
     for results in papers {
         let all_tables: Vec<&Table> = results.paper.design.tables.iter().collect();
         text += &format!("## {}\n\n", results.paper.title);
-        if results.stored() > 0 {
-            text +=
-                &format!("{} cells were taken from an earlier run with `--stored`.\n\n", results.stored());
-        }
         if results.stale > 0 {
             text += &format!(
                 "**{} of these replicates were made by an earlier version of the code.**\n\n",

@@ -164,7 +164,7 @@ fn stored_cells_fill_in_for_experiments_that_did_not_run() {
     let cells = part.read("cells.csv");
     assert!(cells.contains("gamma=0.5;alpha=0.01,99,0,4,0.83,false,\n"));
     assert!(cells.contains("gamma=1;alpha=0.01,99,0,2,0.62,false,a+b\n"), "shares the fresh cell");
-    assert!(part.read("summary.md").contains("5 cells were taken from an earlier run"));
+    assert!(part.read("summary.md").contains("with 5 cells taken from earlier runs"));
 
     args.replicates = None;
     part.run_design(varied(&part), "a", &args).unwrap();

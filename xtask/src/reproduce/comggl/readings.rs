@@ -64,7 +64,7 @@ pub const OVERFLOW: Reading = Reading {
     says: "The held-out loss takes the logarithm of a determinant, so the smallest λ1 wins where that overflows",
 };
 
-pub const MAIN: Variant = Variant(&[CORD_P, SELF_LOOPS, CORRECTED, GRID_TO_03, FIRST_MINIMUM]);
+pub const MAIN: Variant = Variant(&[CORD_P, SELF_LOOPS, GRID_TO_03, FIRST_MINIMUM]);
 
 pub const VARIANTS: &[Variant] = &[
     MAIN,
