@@ -109,13 +109,12 @@ fn add_fdr_and_power(design: &mut Design, study: &'static Study, size: Size) {
                     return record(&run, Variant::STATED, &run.stated()?);
                 }
                 let twice = |averages: Tests| [averages.clone(), Tests { graph: 1, ..averages }];
-                let [averages, latent] = run.authors()?;
+                let [averages, latent] = [run.authors(0)?, run.authors(1)?];
                 record(&run, MAIN, &twice(averages.clone()))?;
                 record(&run, PROGRAM, &[averages, latent])?;
                 if is_fragile && index < 20 {
                     run.miscluster()?;
-                    let [averages, _] = run.authors()?;
-                    record(&run, WRONG_CLUSTERS, &twice(averages))?;
+                    record(&run, WRONG_CLUSTERS, &twice(run.authors(0)?))?;
                 }
                 Ok(())
             });
@@ -165,10 +164,13 @@ fn add_latent_against_average(design: &mut Design, size: Size) {
                 Experiment::new(setting.to_string(), &["5", "6"], size.pick(1, 100, 100), move |replicate| {
                     let run = Run::new(&generator, n, variants[0], replicate)?;
                     for &variant in variants {
-                        if !variant.has(TWENTY) || replicate.index() < 20 {
+                        if [Variant::STATED, MAIN].contains(&variant) || replicate.index() < 20 {
                             replicate.read_as(variant);
-                            let fits =
-                                if variant.has(AUTHORS) { run.authors()?.into() } else { run.stated()? };
+                            let fits = if variant.has(AUTHORS) {
+                                vec![run.authors(0)?, run.authors(1)?]
+                            } else {
+                                run.stated()?
+                            };
                             fits.iter().try_for_each(|tests| {
                                 record_errors(&run, tests, variant, &setting, replicate)
                             })?;
@@ -331,16 +333,12 @@ impl Run {
         Ok(all)
     }
 
-    fn authors(&self) -> Result<[Tests; 2]> {
+    /// The authors' tests of one graph.
+    fn authors(&self, graph: usize) -> Result<Tests> {
         let moments = ClusterMoments::new(self.covariance.as_ref(), &self.partition, false)?;
-        let test = |graph, matrix| -> Result<Tests> {
-            Ok(Tests {
-                graph,
-                suffix: "",
-                pairs: authors::p_values(matrix, self.drawn.data().nrows() as f64)?,
-            })
-        };
-        Ok([test(0, moments.average_covariance().to_owned())?, test(1, moments.latent_covariance())?])
+        let matrix =
+            if graph == 0 { moments.average_covariance().to_owned() } else { moments.latent_covariance() };
+        Ok(Tests { graph, suffix: "", pairs: authors::p_values(matrix, self.drawn.data().nrows() as f64)? })
     }
 
     fn discoveries(&self, tests: &Tests, level: f64) -> Result<Discoveries> {

@@ -39,7 +39,7 @@ pub fn add(design: &mut Design, size: Size) {
                     // These take many times as long, so only the full size has them in Table 11.
                     (size.pick(0, if k == 3 { 5 } else { 0 }, 100), 5.0 * seconds)
                 } else {
-                    (size.pick(usize::from(is_quick), 20, 100), seconds / 2.0)
+                    (size.pick(usize::from(is_quick), 10, 100), seconds / 2.0)
                 };
                 if replicates > 0 && Changed::by(variant, &case).is_any() {
                     design.experiment(case.experiment(variant, replicates, run).seconds(seconds));

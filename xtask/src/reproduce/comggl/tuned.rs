@@ -48,9 +48,9 @@ pub fn add(design: &mut Design, size: Size) {
 fn add_case(design: &mut Design, case: &Case, size: Size) {
     // The replicates of the stated design, of the main variant and of the other variants.
     let ([stated, main, others], seconds) = match case.model.k * case.model.size {
-        ..=20 => (size.pick([2, 1, 1], [100, 100, 40], [100; 3]), 0.03),
-        21..=60 => (size.pick([1, 0, 0], [40, 40, 40], [100; 3]), 0.15),
-        61..=200 => (size.pick([0; 3], [5, 10, 0], [100; 3]), 2.0),
+        ..=20 => (size.pick([2, 1, 1], [100, 100, 30], [100; 3]), 0.03),
+        21..=60 => (size.pick([1, 0, 0], [40, 40, 30], [100; 3]), 0.15),
+        61..=200 => (size.pick([0; 3], [5, 5, 0], [100; 3]), 2.0),
         _ => (size.pick([0; 3], [1, 1, 0], [100; 3]), 20.0),
     };
     design.experiment(case.experiment(Variant::STATED, stated, run).seconds(seconds));
