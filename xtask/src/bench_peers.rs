@@ -16,8 +16,10 @@ mod cluster;
 mod comggl;
 mod default_fit;
 mod glasso;
+mod groups;
 mod infer;
 mod packages;
+mod questionnaire;
 mod reading;
 mod scaling;
 
@@ -38,7 +40,7 @@ use crate::workspace;
 
 type Topic = fn(&mut Bench) -> Result<()>;
 
-const TOPICS: [(&str, Topic); 10] = [
+const TOPICS: [(&str, Topic); 12] = [
     ("glasso", glasso::run),
     ("comggl", comggl::run),
     ("reading", reading::run),
@@ -46,6 +48,8 @@ const TOPICS: [(&str, Topic); 10] = [
     ("infer", infer::run),
     ("associations", associations::run),
     ("default-fit", default_fit::run),
+    ("questionnaire", questionnaire::run),
+    ("groups", groups::run),
     ("scaling", scaling::run),
     ("python", packages::python),
     ("r", packages::r),

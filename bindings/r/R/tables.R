@@ -8,6 +8,19 @@ of_path <- function(path) list(path = texts(path.expand(path)))
 
 as_numbers <- function(values) matrix(as.double(values), nrow(values), ncol(values))
 
+# One table, or one for each subject: in a list, which may name them, or as several paths.
+of_tables <- function(name, slot, tables) {
+  if (length(tables) == 0 || !are_several(name, tables)) tables <- list(tables)
+  slots <- if (is.null(names(tables))) rep(slot, length(tables)) else paste0(slot, "/", texts(names(tables)))
+  stats::setNames(lapply(unname(tables), of_table, name = name), slots)
+}
+
+# Confounds may also be one column of text.
+are_several <- function(name, tables) {
+  are_paths <- is.character(tables) && (name == "data" || all(file.exists(tables)))
+  is.null(dim(tables)) && (is.list(tables) || are_paths)
+}
+
 # Observations, a matrix or confounds.
 of_table <- function(name, table) {
   if (is_path(table)) {
