@@ -45,7 +45,7 @@ const AVERAGES_TWICE: Reading = Reading {
 };
 const EXACT: Reading = Reading {
     name: "true-clusters",
-    says: "The clustering is exact, as ours is in the [tuning table](eisenach-tuning.md), and so is not run",
+    says: "The clustering is exact, and so is not run. The [tuning table](eisenach-tuning.md) checks ours on the designs of Tables 1–4",
 };
 const TEN: Reading = Reading { name: "k-10", says: "Tables 5 and 6 have 10 clusters of 40" };
 const ALL_PAIRS: Reading = Reading {

@@ -102,7 +102,7 @@ impl<'a> Results<'a> {
         let outcome = |&variant: &Variant| {
             let (name, values) = (variant.name(), replicates.iter().flat_map(|replicate| &replicate.values));
             let mut earlier = if paper.design.variants.first() == Some(&variant) {
-                stored.of_main(paper.name, &name)
+                stored.of_main(paper.name, &name, &published)
             } else {
                 stored.of(paper.name, &name).iter().collect()
             };

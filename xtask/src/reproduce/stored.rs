@@ -7,6 +7,7 @@ use anyhow::{Context, Result};
 use serde::Deserialize;
 
 use super::cell::{Cell, Place, Setting};
+use super::published::Published;
 
 #[derive(Deserialize)]
 struct Row {
@@ -47,10 +48,14 @@ impl Stored {
         self.0.get(&(paper.to_owned(), variant.to_owned())).map_or(&[], Vec::as_slice)
     }
 
-    /// The main variant's cells, without those that only repeat the stated design's.
-    pub fn of_main(&self, paper: &str, variant: &str) -> Vec<&Cell> {
-        let key = |cell: &Cell| (Place::of(cell).identity(), cell.mean.to_bits(), cell.se.map(f64::to_bits));
-        let stated: HashSet<_> = self.of(paper, "").iter().map(key).collect();
+    /// The main variant's cells, without the `published` ones that only repeat the stated design's.
+    pub fn of_main(&self, paper: &str, variant: &str, published: &[(Place, Published)]) -> Vec<&Cell> {
+        let places: HashSet<String> = published.iter().map(|(place, _)| place.identity()).collect();
+        let key = |cell: &Cell| {
+            (Place::of(cell).identity(), cell.mean.to_bits(), cell.se.map(f64::to_bits), cell.replicates)
+        };
+        let stated: HashSet<_> =
+            self.of(paper, "").iter().map(key).filter(|key| places.contains(&key.0)).collect();
         self.of(paper, variant).iter().filter(|cell| !stated.contains(&key(cell))).collect()
     }
 }
