@@ -83,6 +83,11 @@ const BRIDGE_GROUPS: Slot = Slot::optional(
     "The groups (variable,group) between which an edge is a bridge [default: the communities]",
     "",
 );
+const TRAITS: Slot = Slot::optional(
+    "traits",
+    "Test each community's score against the columns of this table, which has a row for each observation",
+    "",
+);
 const NODE_GROUPS: Slot =
     Slot::optional("node-groups", "Colour the report's nodes by these groups (variable,group)", "Output");
 const NODE_LABELS: Slot = Slot::optional(
@@ -117,7 +122,16 @@ pub static COMMANDS: &[Command] = &[
     Command {
         name: "fit",
         about: "Estimate a graph of direct dependences, and its communities",
-        slots: &[INPUTS, EACH_CONFOUNDS, DESIGN, BRIDGE_GROUPS, NODE_GROUPS, NODE_LABELS, LAYOUT_FROM],
+        slots: &[
+            INPUTS,
+            EACH_CONFOUNDS,
+            DESIGN,
+            BRIDGE_GROUPS,
+            TRAITS,
+            NODE_GROUPS,
+            NODE_LABELS,
+            LAYOUT_FROM,
+        ],
         own_options: describe::<Fit>,
         run: |call, run| call.options::<Fit>()?.run(&call.data(run)?, run),
     },
