@@ -1,6 +1,6 @@
 //! The user's numbers, with their names and what else is known of them.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::fmt;
 use std::sync::Arc;
 
@@ -25,10 +25,13 @@ pub struct Data {
     pub(crate) row_names: Option<Vec<String>>,
     pub(crate) text_columns: Vec<TextColumn>,
     pub(crate) categories: Vec<Categories>,
+    /// Under the names of the variables that have one.
+    pub(crate) wording: BTreeMap<String, String>,
     pub(crate) format: String,
     pub(crate) notes: Vec<Note>,
     pub(crate) origin: Origin,
     pub(crate) confounds: Option<Box<Data>>,
+    pub(crate) traits: Option<Box<Data>>,
     pub(crate) clusters: Option<FindLabels>,
     pub(crate) bridge_groups: Option<FindLabels>,
     /// The named tables of several subjects, in place of any numbers here.
@@ -101,10 +104,12 @@ impl Data {
             row_names: None,
             text_columns: Vec::new(),
             categories: Vec::new(),
+            wording: BTreeMap::new(),
             format: format.to_owned(),
             notes: notes.to_vec(),
             origin: Origin::default(),
             confounds: None,
+            traits: None,
             clusters: None,
             bridge_groups: None,
             files: Vec::new(),
@@ -121,6 +126,12 @@ impl Data {
     #[must_use]
     pub fn with_confounds(self, confounds: Self) -> Self {
         Self { confounds: Some(Box::new(confounds)), ..self }
+    }
+
+    /// With columns to test each community's score against, for [`Fit`](crate::Fit), and a row for each observation.
+    #[must_use]
+    pub fn with_traits(self, traits: Self) -> Self {
+        Self { traits: Some(Box::new(traits)), ..self }
     }
 
     /// With a known cluster for each variable, for [`Infer`](crate::Infer).
@@ -197,10 +208,12 @@ impl Data {
 impl From<Table> for Data {
     fn from(table: Table) -> Self {
         let head = Self::without_values(table.names(), table.format(), table.notes());
+        let worded = |name: &String| Some((name.clone(), table.wording(name)?.to_owned()));
         Self {
             row_names: table.row_names().map(<[String]>::to_vec),
             text_columns: table.text_columns().to_vec(),
             categories: table.categories().to_vec(),
+            wording: table.names().iter().filter_map(worded).collect(),
             values: table.into_values(),
             ..head
         }

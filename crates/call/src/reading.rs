@@ -160,6 +160,9 @@ impl Call {
         if let Some(source) = self.source("design") {
             data = data.with_design(run.on_threads(|| self.beside(source, Vec::new(), run))?);
         }
+        if let Some(source) = self.source("traits") {
+            data = data.with_traits(run.on_threads(|| self.beside(source, Vec::new(), run))?);
+        }
         if let Some(source) = self.source("clusters").cloned() {
             let options = plain_options(run);
             data = data.with_clusters_by(move |known| source.labels(known, &options));
@@ -186,6 +189,9 @@ impl Call {
     }
 
     pub(crate) fn saved(&self, slot: &str) -> Result<Document, Error> {
+        if let Source::Bytes(name, bytes) = self.required(slot)? {
+            return Document::read(&bytes[..], name);
+        }
         let path = self.required(slot)?.path().ok_or_else(|| Error::input("a saved result is a file"))?;
         let name = path.display().to_string();
         if path == "-" {

@@ -2,9 +2,9 @@
 
 use analysis::Document;
 
+use crate::canvas::Figure;
 use crate::layout::Layout;
-use crate::svg::Figure;
-use crate::{heatmap, intervals, network, tuning};
+use crate::{centrality, heatmap, intervals, network, traits, tuning};
 
 /// The figures that apply, in the order of the page.
 pub fn figures(document: &Document, layout: &Layout) -> Vec<Figure> {
@@ -13,9 +13,13 @@ pub fn figures(document: &Document, layout: &Layout) -> Vec<Figure> {
     if document.edges.is_some() || (document.communities.is_some() && document.enrichment.is_none()) {
         figures.extend(network::figures(document, layout));
     }
+    figures.extend(traits::figure(document));
     figures.extend(intervals::tests(document));
+    figures.extend(centrality::figure(document));
+    figures.extend(centrality::case_dropping(document));
+    figures.extend(intervals::stability(document));
+    figures.extend(centrality::differences(document));
     figures.extend(heatmap::figure(document));
     figures.extend(tuning::figures(document));
-    figures.extend(intervals::stability(document));
     figures
 }

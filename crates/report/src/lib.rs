@@ -14,7 +14,10 @@
 //! ```
 
 mod axis;
+mod canvas;
+mod centrality;
 mod chart;
+mod colouring;
 mod columns;
 mod figures;
 mod files;
@@ -22,22 +25,24 @@ mod graphml;
 mod heatmap;
 mod intervals;
 mod layout;
+mod naming;
 mod network;
 mod page;
 mod palette;
 mod summary;
-mod svg;
 mod tables;
 mod text;
+mod traits;
 mod tuning;
 
 pub use analysis;
 pub use files::{File, Format, Report};
+pub use layout::lay_out_like;
 
 /// What covgraph's own crates share. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::columns::Column;
+    pub use crate::columns::{Column, hub_columns, score_columns};
     pub use crate::files::{Product, certain_names, json, known_names};
     pub use crate::summary::render as summary;
     pub use crate::tables::data;

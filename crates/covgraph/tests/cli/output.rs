@@ -33,7 +33,7 @@ fn the_files_hold_the_printed_result() {
     let result = dir.json(fit(&["--out", "new/out"]));
     assert_eq!(
         names(&dir, "new/out"),
-        "communities.csv edges.csv graph.graphml matrix.csv matrix.svg network.svg nodes.csv report.html result.json"
+        "centrality.svg communities.csv edges.csv graph.graphml hubs.csv matrix.csv matrix.svg network.svg nodes.csv report.html result.json scores.csv"
     );
     assert_eq!(serde_json::from_str::<Value>(&dir.read("new/out/result.json")).unwrap(), result);
 
@@ -80,7 +80,7 @@ fn formats_pick_the_files_and_older_ones_are_pointed_out() {
     assert_eq!(names(&dir, "out"), "graph.graphml result.json");
     let run = dir.run(fit(&["--out", "out", "--formats", "json"])).success();
     assert!(run.stderr.contains("not from this run: graph.graphml"), "{}", run.stderr);
-    dir.run(fit(&["--out", "out", "--formats", "pdf"])).refused(&["pdf", "svg"]);
+    dir.run(fit(&["--out", "out", "--formats", "docx"])).refused(&["docx", "svg"]);
     dir.run(fit(&["--formats", "csv"])).refused(&["--out"]);
 }
 
