@@ -93,7 +93,10 @@ fn options_are_checked_and_named_as_each_language_spells_them() {
     };
     assert_eq!(refusal(serde_json::json!({"lambda": -1})), "lambda_= must be a number of at least 0, got -1");
     assert!(refusal(serde_json::json!({"remove-components": 16})).starts_with("remove_components= must be"));
-    assert!(refusal(serde_json::json!({"lambda2": 0.1})).ends_with("method=\"comggl1\" or comggl2"));
+    assert!(
+        refusal(serde_json::json!({"lambda2": 0.1}))
+            .ends_with("method=\"comggl1\" or comggl2 or joint-glasso")
+    );
 }
 
 #[test]
