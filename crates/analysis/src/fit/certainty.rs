@@ -10,6 +10,10 @@ const DOUBTFUL: f64 = 0.5;
 /// From this share of effects too weak to be told from none, the probabilities can be off by 0.2 or more.
 const MOSTLY_FAINT: f64 = 0.5;
 
+/// In a graph with this share of all pairs, of which this share have one sign, the probabilities are too high.
+const DENSE: f64 = 0.25;
+const ONE_SIGN: f64 = 0.8;
+
 pub(super) fn describe(document: &mut Document, fit: &SbmGlassoFit) {
     let probabilities = fit.edge_probabilities();
     if probabilities.is_empty() {
@@ -28,6 +32,8 @@ pub(super) fn describe(document: &mut Document, fit: &SbmGlassoFit) {
     if is_rough {
         certainty +=
             ". The true number cannot be known, since most effects here are too weak to tell from none";
+    } else if expected >= 1.0 && is_dense_and_of_one_sign(fit) {
+        certainty += ". In so dense a graph with edges mostly of one sign, three times as many may be false";
     }
     document.say("Certainty", certainty);
     document.add("expected_false_edges", expected);
@@ -39,4 +45,10 @@ pub(super) fn describe(document: &mut Document, fit: &SbmGlassoFit) {
         );
         document.warn("uncertain-edges", message);
     }
+}
+
+fn is_dense_and_of_one_sign(fit: &SbmGlassoFit) -> bool {
+    let graph = fit.precision().off_diagonal();
+    let positive = graph.edges().filter(|edge| edge.weight > 0.0).count() as f64 / graph.edge_count() as f64;
+    graph.density() > DENSE && positive.max(1.0 - positive) > ONE_SIGN
 }
