@@ -90,3 +90,14 @@ def test_a_study_gives_its_centralities_stability_and_methods(blocks):
     spread = covgraph.fit(blocks, lambda_=0.1, case_drop=200, quiet=True, n_jobs=1)
     assert spread.to_dict() == result.to_dict()
     assert covgraph.cluster(blocks).stability is None
+
+
+def test_scores_are_first_components_and_traits_are_tested_against_them():
+    data = covgraph.simulate("g-block", k=3, size=5).data
+    result = covgraph.fit(data, traits=data.iloc[:, [0]].set_axis(["trait"], axis=1), quiet=True)
+    members = data.loc[:, result.communities == 0]
+    first = np.linalg.svd((members - members.mean()) / members.std(), full_matrices=False)[0][:, 0]
+    assert abs(np.corrcoef(first, result.scores.iloc[:, 0])[0, 1]) > 1 - 1e-6
+    expected = np.corrcoef(data.iloc[:, 0], result.scores.iloc[:, 0])[0, 1]
+    np.testing.assert_allclose(result.traits["correlation"].iloc[0], expected, atol=1e-6)
+    assert len(result.hubs) == data.shape[1]
