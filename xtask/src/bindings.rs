@@ -68,6 +68,20 @@ fn wrapped(indent: &str, text: &str) -> String {
 #[cfg(test)]
 mod tests {
     #[test]
+    fn both_packages_pass_on_every_table() {
+        for path in ["bindings/python/covgraph/_call.py", "bindings/r/R/perform.R"] {
+            let code = std::fs::read_to_string(crate::workspace::root().join(path)).unwrap_or_default();
+            for slot in call::COMMANDS.iter().flat_map(|command| command.slots) {
+                assert!(
+                    code.contains(&format!("\"{}\"", slot.name.replace('-', "_"))),
+                    "{path} lacks {}",
+                    slot.name
+                );
+            }
+        }
+    }
+
+    #[test]
     fn the_written_files_are_current() {
         for (path, text) in super::files() {
             let stored = std::fs::read_to_string(crate::workspace::root().join(&path)).unwrap_or_default();

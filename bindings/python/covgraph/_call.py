@@ -16,7 +16,7 @@ from ._progress import progress
 from ._result import Result
 from ._tables import FilePath, Lists, Plain, Texts, of_lists, of_tables, with_annotations, words
 
-TABLES = {"data": "input", "confounds": "confounds", "design": "design"}
+TABLES = {"data": "input", "confounds": "confounds", "design": "design", "traits": "traits"}
 LISTS = {"clusters", "bridge_groups", "node_groups", "edges", "labels", "sets", "first", "second", "result"}
 LISTS |= {"node_labels", "layout_from"}
 

@@ -116,7 +116,7 @@ def fit(
     confounds: Table | None = None,
     design: Table | None = None,
     bridge_groups: Lists | None = None,
-    traits: Lists | None = None,
+    traits: Table | None = None,
     node_groups: Lists | None = None,
     node_labels: Lists | None = None,
     layout_from: Result | FilePath | None = None,
@@ -289,7 +289,7 @@ def fit(
         Give a path, a series or dict by name, a frame or a result.
     traits
         Test each community's score against the columns of this table, which has a row for each
-        observation. Give a path, a series or dict by name, a frame or a result.
+        observation. Give a path, an array, a pandas or Polars frame, a sparse matrix or an AnnData.
     node_groups
         Colour the report's nodes by these groups (variable,group). Give a path, a series or dict by
         name, a frame or a result.

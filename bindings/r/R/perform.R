@@ -1,6 +1,6 @@
 # From a function's arguments to a result.
 
-table_slots <- c(data = "input", confounds = "confounds", design = "design")
+table_slots <- c(data = "input", confounds = "confounds", design = "design", traits = "traits")
 list_slots <- c(
   "clusters", "bridge_groups", "node_groups", "edges", "labels", "sets", "first", "second", "result",
   "node_labels", "layout_from"

@@ -27,7 +27,7 @@ of_table <- function(name, table) {
     return(of_path(table))
   }
   if (inherits(table, "Matrix")) table <- as.matrix(table)
-  if (name == "confounds" && NCOL(table) == 1) table <- as.data.frame(table)
+  if (name != "data" && NCOL(table) == 1) table <- as.data.frame(table)
   if (!is.matrix(table) && !is.data.frame(table)) {
     fail("`", name, "` must be a matrix, a data frame or a path, not ", class(table)[1])
   }

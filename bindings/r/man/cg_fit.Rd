@@ -81,7 +81,7 @@ cg_fit(
   \item{confounds}{Regress out the columns of this table, which has a row for each observation; text columns are categories. For several inputs give one for each, or a path in which \{\} stands for the input's name up to its first _ or dot. Give a path, a matrix, a data frame or a tibble, or a list of these, or several paths.}
   \item{design}{With several inputs: a table with a row for each, found by an identifier that occurs in its path, such as participants.tsv. Give a path, a matrix, a data frame or a tibble.}
   \item{bridge_groups}{The groups (variable,group) between which an edge is a bridge [default: the communities]. Give a path, a named vector, a named list of each group's members, a data frame or a result.}
-  \item{traits}{Test each community's score against the columns of this table, which has a row for each observation. Give a path, a named vector, a named list of each group's members, a data frame or a result.}
+  \item{traits}{Test each community's score against the columns of this table, which has a row for each observation. Give a path, a matrix, a data frame or a tibble.}
   \item{node_groups}{Colour the report's nodes by these groups (variable,group). Give a path, a named vector, a named list of each group's members, a data frame or a result.}
   \item{node_labels}{Show this wording or full name for each variable (variable,label) [default: the wording in the input]. Give a path, a named vector or a data frame.}
   \item{layout_from}{Draw the nodes in the places and colours of this saved result. Give a path, or a result.}

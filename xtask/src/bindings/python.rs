@@ -30,7 +30,7 @@ fn of_slot(slot: &Slot) -> Parameter {
             "Table",
             "an array, a pandas or Polars frame, a sparse matrix or an AnnData, or a list or dict of these",
         ),
-        "input" | "confounds" | "design" => {
+        "input" | "confounds" | "design" | "traits" => {
             ("Table", "an array, a pandas or Polars frame, a sparse matrix or an AnnData")
         }
         "edges" => ("Lists", "a frame, a NetworkX graph, a list of tuples or a result"),

@@ -39,7 +39,7 @@ fn of_slot(slot: &Slot) -> Argument {
         "input" | "confounds" if slot.takes_several => {
             "a matrix, a data frame or a tibble, or a list of these, or several paths"
         }
-        "input" | "confounds" | "design" => "a matrix, a data frame or a tibble",
+        "input" | "confounds" | "design" | "traits" => "a matrix, a data frame or a tibble",
         "edges" => "a data frame, an igraph graph or a result",
         "layout-from" => "or a result",
         "node-labels" => "a named vector or a data frame",

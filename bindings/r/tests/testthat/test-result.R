@@ -55,3 +55,10 @@ test_that("saving never replaces the input", {
   file.copy(saved(blocks()), file.path(folder, "nodes.csv"))
   expect_error(cg_save(cg_fit(file.path(folder, "nodes.csv")), folder), "overwrite", class = "covgraph_error")
 })
+
+test_that("traits are tested against the scores", {
+  x <- blocks()
+  result <- cg_fit(x, traits = data.frame(first = x[, 1]), seed = 1, quiet = TRUE)
+  expected <- unname(stats::cor(x[, 1], result$scores[-1])[1, ])
+  expect_equal(result$traits$correlation, expected, tolerance = 1e-6)
+})
