@@ -2,7 +2,7 @@
 
 mod account;
 mod rows;
-pub(crate) mod subjects;
+mod subjects;
 
 use std::ops::Range;
 
@@ -17,7 +17,7 @@ use crate::input::Defaults;
 use crate::input::study::{Study, Units};
 use crate::options::{self, FRACTION};
 use crate::plan::Task;
-use crate::{Data, Document, Error, Fit, InputOptions, Plan, Run, fit};
+use crate::{Data, Document, Error, Fit, InputOptions, Plan, Run, features, fit};
 
 /// With fewer, no p-value is below 0.05.
 const PERMUTATIONS: options::Range =
@@ -75,7 +75,7 @@ impl Differ {
         let study = Study::load(data, &args, Some(by), Defaults::DIFFERENCES, context)?;
         let (threads, groups) = (rayon::current_num_threads() as f64, study.members.len() as f64);
         study.pooled.require_matrices(8.0 + threads * (4.0 + 3.0 * groups), "comparing the groups")?;
-        let shrinkage = subjects::shrinkage(&study, context)?;
+        let shrinkage = features::shrinkage(&study, context)?;
         Ok((study, shrinkage))
     }
 
@@ -98,7 +98,8 @@ impl Differ {
         let mut shown = Document::new("fit", None, document.variables.clone());
         fit::groups::together(&Fit::default(), &study, &Default::default(), context, &mut shown)?;
         (document.groups, document.edges, document.levels) = (shown.groups, shown.edges, shown.levels);
-        (document.k, document.communities) = (shown.k, shown.communities);
+        (document.k, document.communities, document.centralities) =
+            (shown.k, shown.communities, shown.centralities);
         document.display.matrix = shown.display.matrix;
 
         let summary =

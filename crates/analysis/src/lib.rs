@@ -34,6 +34,7 @@ mod differ;
 pub mod document;
 mod enrich;
 mod error;
+mod features;
 pub mod fit;
 pub mod infer;
 mod input;

@@ -61,11 +61,8 @@ pub(super) fn add(options: &Differ, overall: &Overall, document: &mut Document) 
     lines.into_iter().for_each(|(label, text)| document.say(label, text));
 }
 
-/// `groups` has the group of each unit that is shuffled.
-pub(super) fn about_few_units(groups: &[usize], document: &mut Document) {
-    let mut sizes = vec![0; groups.iter().max().map_or(0, |last| last + 1)];
-    groups.iter().for_each(|&group| sizes[group] += 1);
-    if let Some(fewest) = sizes.into_iter().min().filter(|&fewest| fewest < FEW_UNITS) {
+pub(super) fn about_few_units(fewest: usize, document: &mut Document) {
+    if fewest < FEW_UNITS {
         let message = format!(
             "one group has only {} to shuffle, so the tests can find little, and finding nothing says little",
             count(fewest, "unit")

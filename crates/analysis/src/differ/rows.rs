@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use clustering::Partition;
 use faer::Mat;
 use inference::internal::{Layout, RowComparison, Shrinkage, Table};
 use linalg_core::{CorrelationKind, EffectiveN, Sample};
@@ -45,7 +46,7 @@ pub(super) fn comparison<'a>(
         }
     };
     document.say("Shuffled", unit);
-    super::account::about_few_units(&layout.groups, document);
+    super::account::about_few_units(fewest_units(&layout), document);
     let noise = |input: &Input<'_>, rows: usize| {
         let observed = input.dependence()?.observed().ok_or_else(|| Error::input("a matrix has no rows"))?;
         Ok::<_, Error>(shrinkage.noise(observed, rows))
@@ -110,6 +111,11 @@ pub(super) fn of_units(groups: &[usize], persons: &[usize]) -> Layout {
         each.partition(|own: &Vec<usize>| own.len() > 1);
     strata.extend((!single.is_empty()).then(|| single.concat()));
     Layout { cells, groups: of_cells, strata }
+}
+
+/// How many cells the group with the fewest has.
+pub(super) fn fewest_units(layout: &Layout) -> usize {
+    Partition::from_labels(layout.groups.iter().copied()).sizes().into_iter().min().unwrap_or(0)
 }
 
 pub(super) fn words_for_persons(layout: &Layout) -> String {

@@ -12,9 +12,9 @@ use crate::centrality::{self, Wishes};
 use crate::context::Context;
 use crate::document::{Document, Edges, Group, SolverReport};
 use crate::input::Defaults;
-use crate::input::study::{Member, Study};
+use crate::input::study::{Member, Study, Units};
 use crate::text::{count, grouped};
-use crate::{Data, Error};
+use crate::{Data, Error, features};
 
 /// The fits of the members one by one, which are this analysis's replicates.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -51,7 +51,10 @@ pub(super) fn estimate<'a>(
     (document.command, document.method) = ("fit".to_owned(), Some(method.name().to_owned()));
     let wishes = model.wishes(data, &document.variables)?;
     data.bridge_groups.iter().for_each(|_| document.set("bridge-groups", true));
-    crate::differ::subjects::keep_features(&study, context, &mut document)?;
+    // The result has a network for each group of files, and none for each file.
+    if let Units::GroupedFiles(files, _) = &study.units {
+        document.features = Some(features::of_files(files, &features::shrinkage(&study, context)?)?);
+    }
     if method == Method::JointGlasso {
         together(model, &study, &wishes, context, &mut document)?;
         return Ok((study, document, None));

@@ -4,7 +4,7 @@ use faer::Mat;
 use linalg_core::internal::{Cholesky, multiply, select};
 
 pub(crate) use super::files::Design;
-use super::{Defaults, Input, InputKind, files};
+use super::{Defaults, Input, files};
 use crate::context::Context;
 use crate::text::{grouped, list};
 use crate::{Data, Document, Error, InputOptions};
@@ -67,7 +67,7 @@ impl<'a> Study<'a> {
     }
 
     fn of_rows(whole: Input<'a>, context: &'a Context<'a>) -> Result<Self, Error> {
-        let (Some(groups), InputKind::Data) = (whole.groups(), whole.kind()) else {
+        let Some(groups) = whole.groups() else {
             return Err(Error::input(message!(
                 "`by` needs the observations; give each group's matrix as a file of its own"
             )));
