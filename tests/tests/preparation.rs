@@ -233,6 +233,21 @@ fn the_effective_n_of_autoregressions_is_bartletts() {
 }
 
 #[test]
+fn what_the_rows_are_worth_does_not_depend_on_the_order_of_many_variables() {
+    let (mut rng, p) = (stream(2, 0), 450);
+    let (mut data, spreads) = (normal_matrix(&mut rng, 120, p), normal_matrix(&mut rng, 120, 1));
+    for (i, j) in entries(data.as_ref()).filter(|&(i, j)| i > 0 && j % 2 == 0) {
+        data[(i, j)] = data[(i, j)] * spreads[(i, 0)].exp() + 0.5 * data[(i - 1, j)];
+    }
+    let worth = |data: &Mat<f64>| {
+        let dependence = prepared(data, |how| how.effective_n = EffectiveN::Auto).dependence().unwrap();
+        [dependence.n(), dependence.observed().unwrap().worth().shared_tails().unwrap()]
+    };
+    let reversed = data.reverse_cols().to_owned();
+    assert!(worth(&data).iter().zip(worth(&reversed)).all(|(x, y)| (x / y - 1.0).abs() < 1e-9));
+}
+
+#[test]
 fn diagnostics_find_what_was_planted() {
     for n in [100, 3000] {
         let mut data = random_data(2, n, 12);

@@ -116,3 +116,14 @@ pub fn values_by_row(data: MatRef<'_, f64>) -> Vec<usize> {
 pub fn select_columns(data: MatRef<'_, f64>, columns: &[usize]) -> Mat<f64> {
     Mat::from_fn(data.nrows(), columns.len(), |i, j| data[(i, columns[j])])
 }
+
+/// At most `most` of `count` columns, evenly spread over their `keys`, so that their order does not matter.
+pub(super) fn spread_over(count: usize, most: usize, keys: impl FnOnce() -> Vec<f64>) -> Vec<usize> {
+    let mut columns: Vec<usize> = (0..count).collect();
+    if count <= most {
+        return columns;
+    }
+    let keys = keys();
+    columns.sort_by(|&a, &b| keys[a].total_cmp(&keys[b]));
+    (0..most).map(|at| columns[(2 * at + 1) * count / (2 * most)]).collect()
+}

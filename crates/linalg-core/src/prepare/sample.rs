@@ -6,7 +6,7 @@ use std::sync::Arc;
 use faer::{Mat, MatRef};
 
 use super::column::{
-    any, fill_gaps_with_zero, has_gaps, map_columns, slices, standard_deviations, standardize,
+    any, fill_gaps_with_zero, has_gaps, map_columns, select_columns, slices, standard_deviations, standardize,
 };
 use super::dependence::Dependence;
 use super::kendall::kendall_tau;
@@ -317,9 +317,7 @@ impl<'a> Sample<'a> {
 
     /// Measured on normal scores, so that neither outliers nor the choice of correlation move it.
     pub(super) fn serial(&self, rows: &[usize]) -> Result<serial::Serial, Error> {
-        let step = self.variables().div_ceil(serial::enough_variables(rows.len()));
-        let some =
-            Mat::from_fn(self.rows(), self.variables().div_ceil(step), |i, j| self.data[(i, j * step)]);
+        let some = select_columns(self.data, &serial::enough_variables(self.data));
         let remove_components = self.preparation.remove_components.min(some.ncols() - 1);
         let preparation =
             Preparation { remove_components, ..Preparation::new(CorrelationKind::NormalScores) };

@@ -1,13 +1,20 @@
 //! How much less rows are worth when each resembles the one before.
 
-use faer::Mat;
+use std::borrow::Cow;
 
-use super::column::{fill_gaps_with_zero, map_columns};
+use faer::{Mat, MatRef};
+
+use super::column::{fill_gaps_with_zero, map_columns, slices, spread_over, standardize};
 use crate::simd::dot;
 
 /// Enough variables for a mean autocorrelation. Each of a long table's is known better, so it needs fewer.
-pub(super) fn enough_variables(rows: usize) -> usize {
-    (500_000 / rows).clamp(40, 400)
+pub(super) fn enough_variables(data: MatRef<'_, f64>) -> Vec<usize> {
+    let lag_one = |column: Cow<'_, [f64]>| {
+        let mut values = column.into_owned();
+        standardize(&mut values, true);
+        Series::new(&mut values).autocorrelation(&values, 1)
+    };
+    spread_over(data.ncols(), (500_000 / data.nrows()).clamp(40, 400), || slices(data).map(lag_one).collect())
 }
 
 /// Lags in a row that must look like noise before the sum ends.

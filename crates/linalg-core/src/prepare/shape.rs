@@ -2,7 +2,7 @@
 
 use faer::Mat;
 
-use super::column::{observed, select_columns, sum_of};
+use super::column::{observed, select_columns, spread_over, sum_of};
 use super::pairwise::mapped;
 use crate::product::gram;
 use crate::simd::dot;
@@ -49,8 +49,19 @@ pub(super) struct MeanPair {
     pub squared_correlation: f64,
 }
 
+/// How far each column's tails go with the others'.
+fn shared_squares(table: &Mat<f64>) -> Vec<f64> {
+    let squares = |a: usize| table.col_as_slice(a).iter().map(|x| if x.is_nan() { 0.0 } else { x * x });
+    let mut of_rows = vec![0.0; table.nrows()];
+    for a in 0..table.ncols() {
+        of_rows.iter_mut().zip(squares(a)).for_each(|(sum, square)| *sum += square);
+    }
+    let shared = |a: usize| squares(a).zip(&of_rows).map(|(square, sum)| square * (sum - square)).sum();
+    (0..table.ncols()).map(shared).collect()
+}
+
 pub(super) fn mean_pair(table: &Mat<f64>) -> MeanPair {
-    let chosen: Vec<usize> = (0..table.ncols()).step_by(table.ncols().div_ceil(ENOUGH)).collect();
+    let chosen = spread_over(table.ncols(), ENOUGH, || shared_squares(table));
     let some = select_columns(table.as_ref(), &chosen);
     let powers: [fn(f64) -> f64; 3] = [|_| 1.0, |x| x, |x| x * x];
     let [shared, products, squares] = powers.map(|power| gram(mapped(some.as_ref(), power).as_ref(), 1.0));
