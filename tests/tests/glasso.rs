@@ -166,7 +166,7 @@ proptest! {
 
     #[test]
     fn the_result_is_optimal(
-        seed: u64, n in 4..80_usize, p in 1..70_usize, lambda in 0.02..0.6, diagonal: bool, weighted: bool,
+        seed: u64, n in 4..80_usize, p in 1..170_usize, lambda in 0.02..0.6, diagonal: bool, weighted: bool,
     ) {
         let s = random_correlation(seed, n, p);
         let mut options = Glasso::new(lambda);
@@ -196,7 +196,7 @@ proptest! {
 
     /// The conditions are checked on the whole matrix, so a wrong split into components would show.
     #[test]
-    fn screening_and_warm_starts_change_nothing(seed: u64, n in 10..60_usize, p in 2..45_usize) {
+    fn screening_and_warm_starts_change_nothing(seed: u64, n in 10..60_usize, p in 2..150_usize) {
         let s = random_correlation(seed, n, p);
         let lambdas = [0.5, 1.0, 0.15, 0.8].map(|share| share * lambda_max(s.as_ref()));
         let path = tight(1.0).path(s.as_ref(), &lambdas).unwrap();

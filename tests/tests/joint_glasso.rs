@@ -62,7 +62,7 @@ proptest! {
     fn every_fit_is_optimal(
         seed in 0_u64..1000,
         groups in 1_usize..5,
-        p in 2_usize..18,
+        p in prop_oneof![4 => 2_usize..18, 1 => 33_usize..50],
         n in 5_usize..60,
         lambda in 0.03..0.4,
         lambda2 in 0.0..0.3,

@@ -8,13 +8,13 @@ mod descent;
 mod elimination;
 mod inverse;
 mod kernels;
-mod ladder;
 mod lasso;
 mod problem;
 mod real;
 mod rescue;
 mod schedule;
 mod screening;
+mod small;
 mod sparse;
 mod state;
 mod wide;
@@ -177,13 +177,13 @@ impl Glasso {
         order.sort_by(|&a, &b| lambdas[b].total_cmp(&lambdas[a]));
         let counter = Counter::new(observer, "penalty path", lambdas.len());
         let (mut fits, mut last) = (Vec::new(), None);
-        for places in order.chunks(self.at_once(covariance.ncols()).unwrap_or(1)) {
-            let own: Vec<f64> = places.iter().map(|&at| lambdas[at]).collect();
-            let mut reached = self.solve_several(covariance, &own, last.as_ref(), &counter.inner())?;
-            fits.extend(places.iter().zip(&reached).map(|(&at, next)| (at, next.fit.clone())));
-            last = reached.pop();
-            places.iter().try_for_each(|_| counter.step())?;
+        for &at in &order {
+            let reached = self.solve_after(covariance, lambdas[at], last.as_ref(), &counter.inner())?;
+            fits.extend(last.replace(reached).map(|last: Waypoint| last.fit));
+            counter.step()?;
         }
+        let mut fits: Vec<_> =
+            order.into_iter().zip(fits.into_iter().chain(last.map(|last| last.fit))).collect();
         fits.sort_by_key(|(at, _)| *at);
         Ok(fits.into_iter().map(|(_, fit)| fit).collect())
     }
@@ -234,11 +234,6 @@ impl Glasso {
         )
     }
 
-    /// How many penalties of a path are as quickly solved as one, if several are.
-    pub(crate) fn at_once(&self, p: usize) -> Option<usize> {
-        ladder::suits(self, p).then_some(ladder::LANES)
-    }
-
     /// Fits a validated problem at a few descending penalties that follow `last` on a path.
     pub(crate) fn solve_several(
         &self,
@@ -247,34 +242,20 @@ impl Glasso {
         last: Option<&Waypoint>,
         observer: &dyn Observer,
     ) -> Result<Vec<Waypoint>, Error> {
-        if self.at_once(covariance.ncols()).is_none() {
-            return lambdas
-                .par_iter()
-                .map(|&lambda| self.solve_after(covariance, lambda, last, observer))
-                .collect();
+        let after =
+            |lambda: f64, last: Option<&Waypoint>| self.solve_after(covariance, lambda, last, observer);
+        if covariance.ncols() > small::MOST_VARIABLES {
+            return lambdas.par_iter().map(|&lambda| after(lambda, last)).collect();
         }
-        // Once a penalty has been too hard for the ladder, the smaller ones are too.
-        let (fits, rung) = match last.map(|last| last.rung.as_ref()) {
-            Some(None) => (vec![None; lambdas.len()], None),
-            above => {
-                let (fits, rung) = ladder::solve(self, covariance, lambdas, above.flatten());
-                let rung = fits.iter().all(Option::is_some).then_some(rung);
-                (fits, rung)
-            }
-        };
         let mut reached: Vec<Waypoint> = Vec::new();
-        for (&lambda, fit) in lambdas.iter().zip(fits) {
-            reached.push(match fit.filter(|_| lambda > 0.0) {
-                Some(fit) => Waypoint { fit, endings: Vec::new(), rung: None },
-                None => self.solve_after(covariance, lambda, reached.last().or(last), observer)?,
-            });
+        for &lambda in lambdas {
+            reached.push(after(lambda, reached.last().or(last))?);
         }
-        reached.last_mut().into_iter().zip(rung).for_each(|(lowest, rung)| lowest.rung = Some(rung));
         Ok(reached)
     }
 
     /// Fits a validated problem that follows `last` on a path.
-    pub(crate) fn solve_after(
+    fn solve_after(
         &self,
         covariance: MatRef<'_, f64>,
         lambda: f64,
@@ -284,7 +265,7 @@ impl Glasso {
         let start = last.map(|last| Start::new(last.fit.precision(), &last.endings));
         let mut solutions = self.solve_components(covariance, lambda, start, true, observer)?;
         let endings = solutions.iter_mut().filter_map(|solution| solution.ending.take()).collect();
-        Ok(Waypoint { fit: assemble(covariance.ncols(), lambda, solutions)?, endings, rung: None })
+        Ok(Waypoint { fit: assemble(covariance.ncols(), lambda, solutions)?, endings })
     }
 
     fn solve_components(
@@ -320,7 +301,6 @@ impl Glasso {
 pub(crate) struct Waypoint {
     pub fit: GlassoFit,
     endings: Vec<Ending>,
-    rung: Option<ladder::Rung>,
 }
 
 impl Waypoint {

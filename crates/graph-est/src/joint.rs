@@ -4,6 +4,7 @@ mod column;
 mod descent;
 pub mod penalty;
 pub mod selection;
+mod small;
 
 use faer::{Mat, MatRef};
 use linalg_core::internal::{
@@ -150,7 +151,7 @@ impl JointGlasso {
             let own: Vec<Mat<f64>> = covariances.iter().map(|&whole| select(whole, members)).collect();
             let mut descent = Descent::new(self, &own, &weights);
             start.inspect(|start| descent.start_from(start, members));
-            descent.run(observer)
+            small::solve(&descent, observer)?.map_or_else(|| descent.run(observer), Ok)
         };
         let components = self.components(covariances, &weights);
         let solutions = components.par_iter().map(solve).collect::<Result<Vec<_>, Error>>()?;
@@ -178,14 +179,13 @@ impl JointGlasso {
     /// The sets of variables, each ascending, between which no group has an edge. The penalty alone decides that.
     fn components(&self, covariances: &[MatRef<'_, f64>], weights: &[f64]) -> Vec<Vec<usize>> {
         let (p, mut penalty) = (covariances[0].ncols(), Penalty::new(self));
-        let (mut sets, mut pulls) = (UnionFind::new(p), vec![0.0; weights.len()]);
+        let mut sets = UnionFind::new(p);
         for b in 0..p {
             for a in 0..b {
-                if sets.root(a) != sets.root(b) {
-                    (0..pulls.len()).for_each(|k| pulls[k] = weights[k] * covariances[k][(a, b)]);
-                    if penalty.excess(&mut pulls) > 0.0 {
-                        sets.join(a, b);
-                    }
+                if sets.root(a) != sets.root(b)
+                    && penalty.lets_in(covariances.iter().map(|s| s[(a, b)]), weights)
+                {
+                    sets.join(a, b);
                 }
             }
         }

@@ -38,6 +38,7 @@ mod comggl;
 mod glasso;
 mod hidden;
 mod joint;
+mod pacing;
 mod sbm_glasso;
 mod scores;
 mod selection;

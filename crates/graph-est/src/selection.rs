@@ -195,8 +195,7 @@ impl GlassoSelection {
         let mut walk = Walk::new(&rough, scored_on, sample, distinct.as_deref(), resamples);
         let mut scored: Vec<Scored> = Vec::new();
         // Two penalties at a time keep the threads busy when the folds are few.
-        let at_once = rough.at_once(scored_on.ncols()).unwrap_or(2);
-        'path: for lambdas in grid.chunks(at_once) {
+        'path: for lambdas in grid.chunks(2) {
             let fits = match walk.step(lambdas, scored.len(), observer) {
                 // Below some penalty an indefinite matrix has no solution, and the path ends there.
                 Err(Error::NoSolution { .. }) => walk.until_failure(lambdas, scored.len(), observer)?,

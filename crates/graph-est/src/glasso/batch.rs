@@ -171,8 +171,9 @@ impl<T: Real> ColumnSolver<T> {
         let members = self.set.members();
         let (size, len) = (members.len(), members.len().next_multiple_of(PAD));
         let memory = self.lasso.scratch(Lasso::<T>::room(size));
-        for (at, &k) in members.iter().enumerate() {
-            self.set.gather(simd, view.column(k as usize), &mut memory[at * len..]);
+        for (at, four) in members.chunks(4).enumerate() {
+            let column = |i: usize| view.column(four[i.min(four.len() - 1)] as usize);
+            self.set.gather(simd, [column(0), column(1), column(2), column(3)], &mut memory[4 * at * len..]);
         }
         let changed =
             [view.first, view.first + view.done].map(|k| members.partition_point(|&m| (m as usize) < k));
@@ -181,8 +182,7 @@ impl<T: Real> ColumnSolver<T> {
         }
         let vectors = size.next_multiple_of(2) * len;
         memory[size * len..vectors].fill(T::ZERO);
-        self.set.gather(simd, bounds.centre, &mut memory[vectors..]);
-        self.set.gather(simd, bounds.widths, &mut memory[vectors + len..]);
+        self.set.gather(simd, [bounds.centre, bounds.widths], &mut memory[vectors..]);
         let (penalty, beta) = memory[vectors + len..][..2 * len].split_at_mut(len);
         for (penalty, beta) in T::lanes_mut::<S>(penalty).iter_mut().zip(T::lanes_mut::<S>(beta)) {
             (*penalty, *beta) =

@@ -48,6 +48,25 @@ impl<T: Real> Columns<T> {
         Self::zeros(size, size.next_multiple_of(PAD))
     }
 
+    /// A function of each number, the padding included.
+    pub fn map<U: Real>(&self, each: impl Fn(T) -> U) -> Columns<U> {
+        self.zip(self, |x, _| each(x))
+    }
+
+    /// A function of the numbers in the same places of two matrices of one shape.
+    #[inline(always)]
+    pub fn zip<U: Real>(&self, other: &Self, each: impl Fn(T, T) -> U) -> Columns<U> {
+        let mut result = Columns::zeros(self.height, self.count);
+        let pairs = self.values().iter().zip(other.values());
+        result.values_mut().iter_mut().zip(pairs).for_each(|(to, (&x, &y))| *to = each(x, y));
+        result
+    }
+
+    /// The same in another precision.
+    pub fn converted<U: Real>(&self) -> Columns<U> {
+        self.map(|x| U::of(x.wide()))
+    }
+
     /// The padded length of a column.
     pub fn height(&self) -> usize {
         self.height

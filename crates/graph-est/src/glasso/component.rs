@@ -13,7 +13,8 @@ use super::inverse::SparseInverse;
 use super::problem::Block;
 use super::real::Real;
 use super::rescue::{definite_start, no_solution};
-use super::state::{Ending, Start, State};
+use super::small::{self, Solved};
+use super::state::{Ending, Solver, Start, State};
 
 /// A component's part of the result, on the original scale and indices.
 pub struct Solution {
@@ -26,10 +27,10 @@ pub struct Solution {
 }
 
 /// A positive definite Θ on the block's scale.
-struct Verified {
-    theta: Precision,
-    log_det: f64,
-    residual: f64,
+pub struct Verified {
+    pub theta: Precision,
+    pub log_det: f64,
+    pub residual: f64,
 }
 
 /// Why a run of sweeps ended.
@@ -55,10 +56,13 @@ pub fn solve(
     if penalty == 0.0 {
         return invert(block);
     }
+    if let Some(Solved { verified, passes, ending }) = small::solve(block, start, keep_ending, observer)? {
+        return Ok(Solution { ending, ..verified.into_solution(block, Stop::Converged, passes) });
+    }
     let mut run = Run::new(block, observer, penalty);
-    let keep = |state: State<f64>| keep_ending.then(|| state.converted(1.0));
-    // Small problems gain nothing from single precision, and small penalties are lost in it.
-    let (mut outcome, mut kept) = if block.size() >= 32 && penalty > 1e-3 {
+    let keep = |state: State<f64>| keep_ending.then(|| state.w.converted());
+    // Small penalties are lost in single precision.
+    let (mut outcome, mut kept) = if penalty > 1e-3 {
         let mut single = run.begin::<f32>(start);
         match run.sweep_on(&mut single)? {
             Outcome::Exhausted => {
@@ -66,7 +70,7 @@ pub fn solve(
                 let mut double = Descent::new(block, state);
                 (run.sweep_on(&mut double)?, keep(double.into_state()))
             }
-            outcome => (outcome, keep_ending.then(|| single.into_state())),
+            outcome => (outcome, keep_ending.then(|| single.into_state().w)),
         }
     } else {
         let mut double = run.begin::<f64>(start);
@@ -79,7 +83,12 @@ pub fn solve(
         outcome = run.sweep_on(&mut definite_start(block, observer)?)?;
     }
     let stop = if let Outcome::Ended(stop) = outcome { stop } else { Stop::Stalled };
-    let ending = kept.map(|state| Ending { members: block.members.clone(), state, overshoot: run.overshoot });
+    let ending = kept.map(|w| Ending {
+        members: block.members.clone(),
+        w: w.into(),
+        amplification: run.amplification,
+        solver: Solver::Descent { overshoot: run.overshoot },
+    });
     Ok(Solution { ending, ..run.best.ok_or_else(no_solution)?.into_solution(block, stop, run.sweeps) })
 }
 
@@ -127,7 +136,8 @@ impl<'a> Run<'a> {
             in_lanes: true,
             overshoot: 0.0,
             inherited: 0.0,
-            amplification: 1.0,
+            // The larger the block, the more sweeps a check that fails would waste.
+            amplification: (block.size() as f64 / 1000.0).clamp(1.0, 2.0),
             best: None,
         }
     }
@@ -135,8 +145,13 @@ impl<'a> Run<'a> {
     fn begin<T: Real>(&mut self, start: Option<&Start<'_>>) -> Descent<'a, T> {
         let warm = start.and_then(|start| State::warm(self.block, start));
         let is_warm = warm.is_some();
-        let (state, overshoot) = warm.unwrap_or_else(|| (State::cold(self.block.size()), 0.0));
-        self.inherited = overshoot * 0.9;
+        let (state, endings) = warm.unwrap_or_else(|| (State::cold(self.block.size()), Vec::new()));
+        for ending in endings {
+            if let Solver::Descent { overshoot } = ending.solver {
+                self.inherited = self.inherited.max(0.9 * overshoot);
+                self.amplification = self.amplification.max(ending.amplification);
+            }
+        }
         let mut descent = Descent::new(self.block, state);
         let share = descent.shrink_into_bounds();
         if is_warm {
@@ -228,7 +243,7 @@ impl<'a> Run<'a> {
 }
 
 impl Verified {
-    fn new(block: &Block<'_>, theta: Precision) -> Option<Self> {
+    pub fn new(block: &Block<'_>, theta: Precision) -> Option<Self> {
         let inverse = SparseInverse::new(&theta).ok()?;
         let residual = block.residual(&theta, &inverse);
         residual.is_finite().then_some(Self { log_det: inverse.log_det(), residual, theta })

@@ -153,6 +153,16 @@ pub mod x86 {
         to[..16].copy_from_slice(&cast::<_, [f32; 16]>(picked));
     }
 
+    /// The sign of each of a register's 4 or 8 numbers.
+    #[inline(always)]
+    pub fn sign_bits(simd: V3, register: &[u8], width: usize) -> u32 {
+        if width == 8 {
+            simd.avx._mm256_movemask_ps(pod_read_unaligned(register)) as u32
+        } else {
+            simd.avx._mm256_movemask_pd(pod_read_unaligned(register)) as u32
+        }
+    }
+
     /// Four perfect shuffles of the rows transpose them.
     #[inline(always)]
     pub(super) fn transpose_16(simd: V4, from: &[f32], to: &mut [f32], stride: usize) {
@@ -238,7 +248,7 @@ mod tests {
             assert!(set.choose(simd, &[(5, T::ONE)], column(0), bounds, T::ZERO));
             let beyond = (1..LEN - 3).filter(|&k| k == 5 || column(0)[k].wide().abs() > 9.5);
             assert!(beyond.clone().eq(set.members().iter().map(|&k| k as usize)));
-            set.gather(simd, column(1), &mut out);
+            set.gather(simd, [column(1)], &mut out);
             assert!(beyond.map(|k| column(1)[k]).chain([T::ZERO; PAD]).zip(&out).all(|(a, &b)| a == b));
         }
     }

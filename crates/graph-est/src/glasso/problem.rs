@@ -12,7 +12,7 @@ use super::real::{PAD, Real};
 pub struct Problem<'a> {
     pub options: &'a Glasso,
     covariance: MatRef<'a, f64>,
-    lambda: f64,
+    pub lambda: f64,
     /// For each variable, those that it may not be joined to. Empty when there are none at all.
     forbidden: Vec<Vec<usize>>,
 }
@@ -62,7 +62,8 @@ impl<'a> Problem<'a> {
         let scale = members.iter().map(|&a| (self.covariance[(a, a)] + self.weighted(a, a)).sqrt().recip());
         let mut ascending: Vec<(u32, u32)> = members.iter().zip(0..).map(|(&a, j)| (a as u32, j)).collect();
         ascending.sort_unstable();
-        Block { problem: self, scale: scale.collect(), members, ascending }
+        let is_whole = members.len() == self.covariance.ncols() && members.is_sorted();
+        Block { problem: self, scale: scale.collect(), members, ascending, is_whole }
     }
 }
 
@@ -75,6 +76,8 @@ pub struct Block<'a> {
     pub scale: Vec<f64>,
     /// The members with their indices here, in the order in which the covariance is quickest to read.
     ascending: Vec<(u32, u32)>,
+    /// Whether the members are all the variables, in their order.
+    is_whole: bool,
 }
 
 /// A member's index in the block and in the problem, its `1 / scale`, and its `1 / sqrt(S_aa)`.
@@ -86,23 +89,39 @@ impl Block<'_> {
     }
 
     /// Writes column `j` of the rescaled covariance, with 1 on the diagonal.
+    #[inline(always)]
     pub fn covariances<T: Real>(&self, j: usize, out: &mut [T]) {
         self.rescale(self.problem.column(self.members[j]), j, out);
         out[j] = T::ONE;
     }
 
     /// Writes column `j` of the rescaled penalties. `buffer` is empty or from an earlier call.
+    #[inline(always)]
     pub fn penalties<T: Real>(&self, j: usize, buffer: &mut Vec<f64>, out: &mut [T]) {
         self.problem.penalties(self.members[j], buffer);
         self.rescale(buffer, j, out);
     }
 
+    #[inline(always)]
     fn rescale<T: Real>(&self, column: &[f64], j: usize, out: &mut [T]) {
         let (scale, own) = (&self.scale[..self.size()], self.scale[j]);
         let out = &mut out[..scale.len()];
+        if self.is_whole {
+            return out
+                .iter_mut()
+                .zip(column)
+                .zip(scale)
+                .for_each(|((to, x), scale)| *to = T::of(x * (scale * own)));
+        }
         for &(a, i) in &self.ascending {
             out[i as usize] = T::of(column[a as usize] * (scale[i as usize] * own));
         }
+    }
+
+    /// What turns a rescaled entry into one over `sqrt(S_aa S_bb)`, for each of its two variables.
+    pub fn excess_units(&self) -> Vec<f64> {
+        let unit = |(&a, scale): (&usize, &f64)| (scale * self.problem.covariance[(a, a)].sqrt()).recip();
+        self.members.iter().zip(&self.scale).map(unit).collect()
     }
 
     /// λ, when the rescaled penalty on every pair is `λ · scale_a · scale_b`.

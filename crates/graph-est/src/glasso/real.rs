@@ -74,6 +74,12 @@ impl<T: Real, S: Simd> Pack<T, S> {
     pub fn at_least(self, bound: Self) -> Self {
         T::choose([self, bound], self, bound)
     }
+
+    /// Clipped to between `-bound` and `bound`.
+    #[inline(always)]
+    pub fn within(self, bound: Self) -> Self {
+        T::choose([bound, self], self, bound).at_least(T::splat(self.0, T::ZERO) - bound)
+    }
 }
 
 macro_rules! operator {
@@ -95,8 +101,13 @@ operator!(Div, div, over);
 
 /// A comparison's result is a bit for each lane under AVX-512, and otherwise fills the lane.
 #[inline(always)]
-fn mask_bits(mask: &impl NoUninit, width: usize) -> u32 {
+fn mask_bits(simd: impl Simd, mask: &impl NoUninit, width: usize) -> u32 {
     let (bytes, mut bits) = (bytes_of(mask), 0);
+    #[cfg(target_arch = "x86_64")]
+    if let Some(simd) = super::kernels::x86::token(simd) {
+        return super::kernels::x86::sign_bits(simd, bytes, width);
+    }
+    let _ = simd;
     if bytes.len() <= 2 {
         return u32::from(bytes[0]) | bytes.get(1).map_or(0, |&high| u32::from(high) << 8);
     }
@@ -157,7 +168,7 @@ macro_rules! real {
             }
             #[inline(always)]
             fn above<S: Simd>(a: Pack<Self, S>, b: Pack<Self, S>) -> u32 {
-                mask_bits(&a.0.$greater(a.1, b.1), Pack::<Self, S>::WIDTH)
+                mask_bits(a.0, &a.0.$greater(a.1, b.1), Pack::<Self, S>::WIDTH)
             }
             $(
                 #[inline(always)]

@@ -6,16 +6,20 @@ use linalg_core::internal::{UnionFind, arch};
 
 use super::problem::Problem;
 use super::real::set_bits;
+use super::small::{ANY_GRAPH_UP_TO, MOST_VARIABLES};
 
-/// Below this size a block fits in the cache in any order.
-const ORDERED_FROM: usize = 100;
+/// A smaller block fits in the cache in any order.
+const ORDERED_FROM: usize = MOST_VARIABLES + 1;
 
 /// A variable's strongest links, as the bits of a correlation's size and the other end, the weakest first.
 type Links = [(u32, u32); 4];
 
-/// The connected components of `|S_ab| > λ_ab`, which are exactly those of the solution.
+/// The connected components of `|S_ab| > λ_ab`, which are exactly those of the solution. A small problem stays whole.
 pub fn components(problem: &Problem<'_>) -> Vec<Vec<usize>> {
     let unit = problem.units();
+    if unit.len() <= ANY_GRAPH_UP_TO {
+        return vec![(0..unit.len()).collect()];
+    }
     let (mut sets, mut links) = (UnionFind::new(unit.len()), vec![Links::default(); unit.len()]);
     let (mut penalties, mut strong) = (Vec::new(), Vec::new());
     for b in 0..unit.len() {

@@ -1,5 +1,7 @@
 //! What the descent carries from sweep to sweep, and where it starts.
 
+use std::sync::{Arc, OnceLock};
+
 use linalg_core::internal::Adjacency;
 use linalg_core::{Graph, Precision};
 
@@ -8,6 +10,7 @@ use super::columns::Columns;
 use super::inverse::SparseInverse;
 use super::problem::Block;
 use super::real::{PAD, Real};
+use super::small::Trend;
 
 /// A variable's regression on the others.
 #[derive(Clone, Default)]
@@ -25,32 +28,52 @@ pub struct State<T> {
     pub regressions: Vec<Regression<T>>,
 }
 
-/// The state at which a component's descent ended. It spares the next fit of a path an inversion.
+/// Where a component's solver ended. It spares the next fit of a path an inversion.
 pub struct Ending {
     pub members: Vec<usize>,
-    pub state: State<f32>,
-    /// The over-relaxation that it had arrived at.
-    pub overshoot: f64,
+    pub w: Arc<Columns<f32>>,
+    /// The ratio of the residual to the solver's gauge of it.
+    pub amplification: f64,
+    pub solver: Solver,
+}
+
+pub enum Solver {
+    /// With the over-relaxation that it had arrived at.
+    Descent {
+        overshoot: f64,
+    },
+    Small(Trend),
 }
 
 /// The solution of a similar problem.
 pub struct Start<'a> {
-    diagonal: &'a [f64],
-    neighbours: Adjacency,
-    endings: &'a [Ending],
+    precision: &'a Precision,
+    neighbours: OnceLock<Adjacency>,
+    pub endings: &'a [Ending],
 }
 
 impl<'a> Start<'a> {
     pub fn new(precision: &'a Precision, endings: &'a [Ending]) -> Self {
-        Self { diagonal: precision.diagonal(), neighbours: Adjacency::new(precision.off_diagonal()), endings }
+        Self { precision, neighbours: OnceLock::new(), endings }
+    }
+
+    fn neighbours(&self, variable: usize) -> (&[u32], &[f64]) {
+        self.neighbours.get_or_init(|| Adjacency::new(self.precision.off_diagonal())).row(variable)
+    }
+
+    /// Each variable's index in the block, which is huge for one outside it.
+    pub fn places(&self, block: &Block<'_>) -> Vec<usize> {
+        let mut places = vec![usize::MAX; self.precision.diagonal().len()];
+        block.members.iter().enumerate().for_each(|(j, &variable)| places[variable] = j);
+        places
     }
 
     /// The submatrix on a block's members, on the block's scale.
-    fn restrict(&self, block: &Block<'_>, place: &[usize]) -> Option<Precision> {
+    pub fn restrict(&self, block: &Block<'_>, place: &[usize]) -> Option<Precision> {
         let (mut diagonal, mut edges) = (Vec::new(), Vec::new());
         for (j, (&variable, own)) in block.members.iter().zip(&block.scale).enumerate() {
-            diagonal.push(self.diagonal[variable] / (own * own));
-            let (neighbours, values) = self.neighbours.row(variable);
+            diagonal.push(self.precision.diagonal()[variable] / (own * own));
+            let (neighbours, values) = self.neighbours(variable);
             let entries = neighbours.iter().map(|&other| place[other as usize]).zip(values);
             let later = entries.filter(|&(k, _)| j < k && k < block.size());
             edges.extend(later.map(|(k, value)| (j as u32, k as u32, value / (own * block.scale[k]))));
@@ -67,63 +90,67 @@ impl<T: Real> State<T> {
         Self { w, regressions: vec![Regression { terms: Vec::new(), variance: 1.0 }; size] }
     }
 
-    /// The state at an earlier solution, unless that is not positive definite, and an over-relaxation to try.
-    pub fn warm(block: &Block<'_>, start: &Start<'_>) -> Option<(Self, f64)> {
-        let mut place = vec![usize::MAX; start.diagonal.len()];
-        block.members.iter().enumerate().for_each(|(j, &variable)| place[variable] = j);
+    /// The state at an earlier solution, unless that is not positive definite, and the endings within it.
+    pub fn warm<'a>(block: &Block<'_>, start: &Start<'a>) -> Option<(Self, Vec<&'a Ending>)> {
+        let place = start.places(block);
         let is_inside = |ending: &&Ending| ending.members.iter().all(|&a| place[a] != usize::MAX);
         let endings: Vec<&Ending> = start.endings.iter().filter(is_inside).collect();
-        let linked = block.members.iter().filter(|&&a| !start.neighbours.row(a).0.is_empty()).count();
-        let overshoot = endings.iter().fold(0.0, |most, ending| ending.overshoot.max(most));
-        if T::IS_SINGLE && endings.iter().map(|ending| ending.members.len()).sum::<usize>() >= linked {
-            return Some((Self::resumed(block.size(), &endings, &place), overshoot));
-        }
-        Some((Self::inverted(&start.restrict(block, &place)?)?, overshoot))
-    }
-
-    /// The endings side by side, with the other variables independent.
-    fn resumed(size: usize, endings: &[&Ending], place: &[usize]) -> Self {
-        let mut state = Self::cold(size);
-        let places: Vec<Vec<u32>> =
-            endings.iter().map(|ending| ending.members.iter().map(|&a| place[a] as u32).collect()).collect();
-        let mut sources: Vec<(&[u32], &[f32])> = vec![(&[], &[]); size];
-        for (Ending { state: old, .. }, places) in endings.iter().zip(&places) {
-            for (at, (&j, Regression { terms, .. })) in places.iter().zip(&old.regressions).enumerate() {
-                sources[j as usize] = (places, old.w.column(at));
-                let moved = &mut state.regressions[j as usize].terms;
-                moved.extend(terms.iter().map(|&(k, beta)| (places[k as usize], T::of(beta.into()))));
-                moved.sort_unstable_by_key(|term| term.0);
-            }
-        }
-        map_columns(&mut state.w, size, |j, column, _| {
-            let (places, values) = sources[j];
-            places.iter().zip(values).for_each(|(&i, &value)| column[i as usize] = T::of(value.into()));
-        });
-        state
-    }
-
-    fn inverted(theta: &Precision) -> Option<Self> {
-        let (size, inverse) = (theta.diagonal().len(), SparseInverse::new(theta).ok()?);
-        let mut state = Self::cold(size);
-        let (stride, all) = (state.w.stride(), (0..size).collect::<Vec<_>>());
-        let parts = state.w.values_mut().chunks_mut(PAD * stride).collect();
-        inverse.for_each_panel(&all, parts, &|variables, panel, part| {
-            for (lane, column) in part.chunks_mut(stride).take(variables.len()).enumerate() {
-                column[..size].iter_mut().enumerate().for_each(|(i, to)| *to = T::of(panel.row(i)[lane]));
-            }
-        });
-        let unit: Vec<T> = (0..size).map(|j| T::of(state.w.column(j)[j].wide().sqrt().recip())).collect();
-        map_columns(&mut state.w, size, |j, column, _| {
-            column.iter_mut().zip(&unit).for_each(|(w, &other)| *w = *w * (unit[j] * other));
-            column[j] = T::ONE;
-        });
+        let mut is_known = vec![false; block.size()];
+        endings.iter().flat_map(|ending| &ending.members).for_each(|&a| is_known[place[a]] = true);
+        let is_covered = block
+            .members
+            .iter()
+            .zip(is_known)
+            .all(|(&a, is_known)| is_known || start.neighbours(a).0.is_empty());
+        let (theta, mut state) = (start.restrict(block, &place)?, Self::cold(block.size()));
+        let unit = if T::IS_SINGLE && is_covered {
+            state.resume(&endings, &place);
+            vec![T::ONE; block.size()]
+        } else {
+            state.invert(&theta)?
+        };
         for edge in theta.off_diagonal().edges() {
             for (j, k) in [(edge.a, edge.b), (edge.b, edge.a)] {
                 let beta = T::of(-edge.weight / theta.diagonal()[j]) * unit[j] / unit[k];
                 state.regressions[j].terms.push((k as u32, beta));
             }
         }
-        Some(state)
+        Some((state, endings))
+    }
+
+    /// Puts the endings side by side in `W`.
+    fn resume(&mut self, endings: &[&Ending], place: &[usize]) {
+        let places: Vec<Vec<u32>> =
+            endings.iter().map(|ending| ending.members.iter().map(|&a| place[a] as u32).collect()).collect();
+        let mut sources: Vec<(&[u32], &[f32])> = vec![(&[], &[]); self.regressions.len()];
+        for (ending, places) in endings.iter().zip(&places) {
+            places
+                .iter()
+                .enumerate()
+                .for_each(|(at, &j)| sources[j as usize] = (places, ending.w.column(at)));
+        }
+        map_columns(&mut self.w, sources.len(), |j, column, _| {
+            let (places, values) = sources[j];
+            places.iter().zip(values).for_each(|(&i, &value)| column[i as usize] = T::of(value.into()));
+        });
+    }
+
+    /// Makes `W` the inverse of `theta`, scaled to a unit diagonal, and returns the factors.
+    fn invert(&mut self, theta: &Precision) -> Option<Vec<T>> {
+        let (size, inverse) = (theta.diagonal().len(), SparseInverse::new(theta).ok()?);
+        let (stride, all) = (self.w.stride(), (0..size).collect::<Vec<_>>());
+        let parts = self.w.values_mut().chunks_mut(PAD * stride).collect();
+        inverse.for_each_panel(&all, parts, &|variables, panel, part| {
+            for (lane, column) in part.chunks_mut(stride).take(variables.len()).enumerate() {
+                column[..size].iter_mut().enumerate().for_each(|(i, to)| *to = T::of(panel.row(i)[lane]));
+            }
+        });
+        let unit: Vec<T> = (0..size).map(|j| T::of(self.w.column(j)[j].wide().sqrt().recip())).collect();
+        map_columns(&mut self.w, size, |j, column, _| {
+            column.iter_mut().zip(&unit).for_each(|(w, &other)| *w = *w * (unit[j] * other));
+            column[j] = T::ONE;
+        });
+        Some(unit)
     }
 
     /// The same state in another precision, with the correlations multiplied by `factor`.

@@ -111,16 +111,19 @@ impl WorkingSet {
         }
     }
 
-    /// Copies the members' entries of `from` to the start of `to`, and `PAD` zeros after them.
+    /// Copies the members' entries of each column of `from` to `to`, padded with zeros and one after another.
+    /// It may clear `PAD` numbers beyond them.
     #[inline(always)]
-    pub fn gather<S: Simd, T: Real>(&self, simd: S, from: &[T], to: &mut [T]) {
-        if !self.compress(simd, from, to) {
-            let last = from.len() - 1;
-            for (to, &k) in to.iter_mut().zip(&self.members) {
-                *to = from[(k as usize).min(last)];
-            }
+    pub fn gather<S: Simd, T: Real, const N: usize>(&self, simd: S, from: [&[T]; N], to: &mut [T]) {
+        let (size, len) = (self.members.len(), self.members.len().next_multiple_of(PAD));
+        let mut is_done = true;
+        for (at, from) in from.into_iter().enumerate() {
+            is_done &= self.compress(simd, from, &mut to[at * len..]);
+            to[at * len + size..][..PAD].fill(T::ZERO);
         }
-        to[self.members.len()..][..PAD].fill(T::ZERO);
+        if !is_done {
+            pick(&self.members, from, to, len);
+        }
     }
 
     /// Gathers a stretch at a time, where that is possible and quicker.
@@ -145,5 +148,18 @@ impl WorkingSet {
         }
         let _ = (simd, from, to);
         false
+    }
+}
+
+/// Out of line, its pointers stay in registers.
+#[inline(never)]
+fn pick<T: Real, const N: usize>(members: &[u32], from: [&[T]; N], mut to: &mut [T], len: usize) {
+    let from = from.map(|own| &own[..from[0].len()]);
+    let to: [&mut [T]; N] =
+        std::array::from_fn(|_| &mut to.split_off_mut(..len).unwrap_or_default()[..members.len()]);
+    for (at, &k) in members.iter().enumerate() {
+        for i in 0..N {
+            to[i][at] = from[i][k as usize];
+        }
     }
 }

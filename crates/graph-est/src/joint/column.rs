@@ -187,8 +187,7 @@ impl Update<'_> {
                 diagonal[k] = (variance - explained).recip();
             } else {
                 // The entries stay.
-                diagonal[k] =
-                    (1.0 + (1.0 + 4.0 * variance * explained.max(0.0) * d * d).sqrt()) / (2.0 * variance);
+                diagonal[k] = best_diagonal(variance, explained, d);
                 new.iter_mut().for_each(|x| *x *= d / diagonal[k]);
                 (solved_for[k], overshoot) = (diagonal[k], 0.0);
             }
@@ -204,4 +203,10 @@ impl Update<'_> {
         }
         (largest, squares)
     }
+}
+
+/// The best entry on Θ's diagonal while the others stay, where the regression `explained` so much with `d` there.
+#[inline(always)]
+pub(super) fn best_diagonal(variance: f64, explained: f64, d: f64) -> f64 {
+    (1.0 + (1.0 + 4.0 * variance * explained.max(0.0) * d * d).sqrt()) / (2.0 * variance)
 }

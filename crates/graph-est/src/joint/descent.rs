@@ -21,13 +21,13 @@ pub(super) struct Solution {
 }
 
 pub(super) struct Descent<'a> {
-    options: &'a JointGlasso,
-    covariances: &'a [Mat<f64>],
-    weights: &'a [f64],
+    pub options: &'a JointGlasso,
+    pub covariances: &'a [Mat<f64>],
+    pub weights: &'a [f64],
     mean_weight: f64,
     /// One over each variable's standard deviation in the mean group.
-    units: Vec<f64>,
-    inverses: Vec<Mat<f64>>,
+    pub units: Vec<f64>,
+    pub inverses: Vec<Mat<f64>>,
     columns: Vec<Column>,
 }
 
@@ -110,7 +110,7 @@ impl<'a> Descent<'a> {
             let has_stalled = idle > PATIENCE[usize::from(is_careful)] || !squares.is_finite();
             let is_last = sweeps >= max_iterations || (has_stalled && is_careful) || change < 1e-15;
             if is_last || (change * amplification <= tolerance && !has_stalled) {
-                let (thetas, objective, residual) = self.verify(is_last)?;
+                let (thetas, objective, residual) = self.verify(self.thetas(), is_last)?;
                 amplification = (1.2 * residual / change).min(10.0 * amplification.max(1.0));
                 if residual <= tolerance || is_last {
                     let unmet = if sweeps >= max_iterations { Stop::IterationLimit } else { Stop::Stalled };
@@ -136,7 +136,7 @@ impl<'a> Descent<'a> {
     }
 
     /// Each group's Θ. Of a pair's two entries the later one is the better.
-    fn thetas(&self) -> Vec<Mat<f64>> {
+    pub fn thetas(&self) -> Vec<Mat<f64>> {
         let (p, groups) = (self.columns.len(), self.weights.len());
         let mut thetas = vec![Mat::zeros(p, p); groups];
         for (j, Column { rows, entries, diagonal, .. }) in self.columns.iter().enumerate() {
@@ -151,8 +151,12 @@ impl<'a> Descent<'a> {
     }
 
     /// The estimates, the objective and the residual. One that is not definite is mended if it is the `last`.
-    fn verify(&self, is_last: bool) -> Result<(Vec<Mat<f64>>, f64, f64), Error> {
-        let (mut thetas, p) = (self.thetas(), self.columns.len());
+    pub fn verify(
+        &self,
+        mut thetas: Vec<Mat<f64>>,
+        is_last: bool,
+    ) -> Result<(Vec<Mat<f64>>, f64, f64), Error> {
+        let p = self.columns.len();
         let invert = |theta: &mut Mat<f64>| {
             let factors =
                 [1.0].into_iter().chain((-4..=4).filter(|_| is_last).map(|power| 1.0 + 10_f64.powi(power)));

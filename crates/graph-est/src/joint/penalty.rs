@@ -23,12 +23,20 @@ pub(super) struct Penalty {
     /// Room for the fused penalty: the values with their groups, and the sum and length of each run that is fused.
     sorted: Vec<(f64, usize)>,
     runs: Vec<(f64, usize)>,
+    pulls: Vec<f64>,
 }
 
 impl Penalty {
     pub fn new(options: &JointGlasso) -> Self {
         let (each, together) = (options.lambda, options.lambda2);
-        Self { kind: options.penalty, each, together, sorted: Vec::new(), runs: Vec::new() }
+        Self {
+            kind: options.penalty,
+            each,
+            together,
+            sorted: Vec::new(),
+            runs: Vec::new(),
+            pulls: Vec::new(),
+        }
     }
 
     pub fn value(&self, x: &[f64]) -> f64 {
@@ -44,6 +52,16 @@ impl Penalty {
     /// Pulls whose squares, once each is less `each`, add up to no more than this leave a pair at zero.
     pub fn surely_held(&self) -> f64 {
         if self.kind == JointPenalty::Group { self.together.powi(2) } else { 0.0 }
+    }
+
+    /// Whether a pair with these covariances would be an edge if there were no other.
+    pub fn lets_in(&mut self, covariances: impl Iterator<Item = f64>, weights: &[f64]) -> bool {
+        let mut pulls = std::mem::take(&mut self.pulls);
+        pulls.clear();
+        pulls.extend(covariances.zip(weights).map(|(s, weight)| weight * s));
+        let excess = self.excess(&mut pulls);
+        self.pulls = pulls;
+        excess > 0.0
     }
 
     /// How far the `pulls` on a pair at zero are beyond what the penalty holds. It overwrites them.
