@@ -119,6 +119,16 @@ fn one_scale_with_two_wordings_is_one_community() {
     assert_eq!((found.partition().k(), found.levels()), (1, &[blocks(10, 10), blocks(10, 5)][..]));
 }
 
+/// Processors round differently, and that must not show.
+#[test]
+fn a_tiny_change_of_the_data_changes_the_probabilities_little() {
+    let r = correlation(factors(&[20, 20, 20], 300, 1).data()).unwrap();
+    let [first, second] = [300.0, 300.01].map(|n| SbmGlasso::default().fit(r.as_ref(), n).unwrap());
+    assert_eq!(pairs(&first), pairs(&second));
+    let both = first.edge_probabilities().iter().zip(second.edge_probabilities());
+    assert!(test_support::largest(both.map(|(x, y)| x - y)) < 1e-3);
+}
+
 #[test]
 fn neither_the_seed_nor_the_order_of_variables_changes_weak_communities() {
     let mut model = FactorModel::new(8, 10);

@@ -6,7 +6,7 @@ use faer::Mat;
 use linalg_core::internal::{PairSizes, mirror_lower};
 use linalg_core::{Edge, Graph};
 
-use self::mixture::{Histogram, Mixture, Posterior, Shape, bin};
+use self::mixture::{Histogram, Mixture, Posterior, Posteriors, Shape};
 use super::communities::Communities;
 use super::scores::Scores;
 use super::signs::orientations;
@@ -52,7 +52,7 @@ impl Prior {
     pub fn probabilities(&self, z: &Mat<f64>) -> impl Fn(usize, usize) -> f64 {
         let [posteriors, _] = self.mixture.posteriors();
         move |a, b| {
-            let posterior = posteriors[bin(self.signs[a] * self.signs[b] * z[(a, b)])];
+            let posterior = posteriors.at(self.signs[a] * self.signs[b] * z[(a, b)]);
             posterior.positive + posterior.negative
         }
     }
@@ -63,9 +63,9 @@ fn histograms(scores: &Scores<'_>, communities: Option<&Communities>, signs: &[f
     let mut histograms = [Histogram::default(), Histogram::default()];
     for (a, b) in pairs(signs.len()) {
         let together = communities.map_or(0.0, |communities| communities.together(a, b));
-        let bin = bin(signs[a] * signs[b] * scores.z[(a, b)]);
-        histograms[0].add(bin, 1.0 - together);
-        histograms[1].add(bin, together);
+        let score = signs[a] * signs[b] * scores.z[(a, b)];
+        histograms[0].add(score, 1.0 - together);
+        histograms[1].add(score, together);
     }
     histograms
 }
@@ -77,8 +77,8 @@ pub(super) struct Beliefs<'a> {
     signs: Vec<f64>,
     /// The mean score of a pair without an effect.
     centre: f64,
-    /// For each bin of scores, between and within communities.
-    posteriors: [Vec<Posterior>; 2],
+    /// Between and within communities.
+    posteriors: [Posteriors; 2],
 }
 
 impl<'a> Beliefs<'a> {
@@ -194,9 +194,9 @@ impl<'a> Beliefs<'a> {
     }
 
     fn posterior(&self, a: usize, b: usize) -> Posterior {
-        let bin = bin(self.score(a, b));
+        let score = self.score(a, b);
         let together = self.communities.map_or(0.0, |communities| communities.together(a, b));
-        self.posteriors[0][bin].mixed_with(self.posteriors[1][bin], together)
+        self.posteriors[0].at(score).mixed_with(self.posteriors[1].at(score), together)
     }
 }
 

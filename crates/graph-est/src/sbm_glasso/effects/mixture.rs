@@ -18,8 +18,12 @@ const COMPONENTS: usize = 1 + 2 * RUNGS;
 
 const EM_STEPS: usize = 40;
 
-pub(super) fn bin(score: f64) -> usize {
-    ((score.clamp(-REACH, REACH) + REACH) * BINS_PER_UNIT + 0.5) as usize
+/// The bin below a score, and the share of it that belongs to the next. With the nearest bin alone, a rounding
+/// error could make a result jump.
+fn place(score: f64) -> (usize, f64) {
+    let position = (score.clamp(-REACH, REACH) + REACH) * BINS_PER_UNIT;
+    let bin = (position as usize).min(BINS - 2);
+    (bin, position - bin as f64)
 }
 
 fn score_of(bin: usize) -> f64 {
@@ -35,8 +39,10 @@ impl Default for Histogram {
 }
 
 impl Histogram {
-    pub fn add(&mut self, bin: usize, count: f64) {
-        self.0[bin] += count;
+    pub fn add(&mut self, score: f64, count: f64) {
+        let (bin, share) = place(score);
+        self.0[bin] += (1.0 - share) * count;
+        self.0[bin + 1] += share * count;
     }
 }
 
@@ -60,6 +66,16 @@ impl Posterior {
             negative: mix(self.negative, other.negative).min(1.0),
             mean: mix(self.mean, other.mean),
         }
+    }
+}
+
+/// The posterior at each bin.
+pub(super) struct Posteriors(Vec<Posterior>);
+
+impl Posteriors {
+    pub fn at(&self, score: f64) -> Posterior {
+        let (bin, share) = place(score);
+        self.0[bin].mixed_with(self.0[bin + 1], share)
     }
 }
 
@@ -176,8 +192,8 @@ impl Mixture {
         (joint, density)
     }
 
-    /// The posterior at each bin, between and within communities.
-    pub fn posteriors(&self) -> [Vec<Posterior>; 2] {
+    /// Between and within communities.
+    pub fn posteriors(&self) -> [Posteriors; 2] {
         let ladder = Ladder::new();
         let at_bin = |class: usize, bin: usize| {
             let score = score_of(bin) - self.centre;
@@ -193,6 +209,6 @@ impl Mixture {
                 mean: shares.iter().zip(means).map(|(share, mean)| share * mean).sum(),
             }
         };
-        [0, 1].map(|class| (0..BINS).map(|bin| at_bin(class, bin)).collect())
+        [0, 1].map(|class| Posteriors((0..BINS).map(|bin| at_bin(class, bin)).collect()))
     }
 }
