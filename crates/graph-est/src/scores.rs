@@ -36,7 +36,9 @@ impl Component {
     }
 
     pub(crate) fn of(table: &Mat<f64>, members: &[usize]) -> Result<Self, Error> {
-        let (own, n) = (select_columns(table.as_ref(), members), table.nrows());
+        let is_all = members.iter().copied().eq(0..table.ncols());
+        let some = (!is_all).then(|| select_columns(table.as_ref(), members));
+        let (own, n) = (some.as_ref().unwrap_or(table), table.nrows());
         let is_wide = members.len() > n;
         let product = gram(if is_wide { own.transpose() } else { own.as_ref() }, 1.0);
         let leading =

@@ -55,5 +55,5 @@ pub mod internal {
     pub use crate::edge_tests::fit_both_variances;
     pub use crate::edge_tests::problem::raise_eigenvalues;
     pub use crate::edge_tests::statistics::one_step_row;
-    pub use crate::multiplicity::{correlation_p, critical_z, two_sided_p};
+    pub use crate::multiplicity::{correlation_p, critical_z};
 }

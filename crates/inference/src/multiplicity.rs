@@ -3,10 +3,10 @@
 use std::f64::consts::SQRT_2;
 
 use linalg_core::Error;
-use linalg_core::internal::{ascending, check_fraction, require, step_up};
+use linalg_core::internal::{ascending, check_fraction, require, step_up, two_sided_p};
 use serde::{Deserialize, Serialize};
 use statrs::function::beta::checked_beta_reg;
-use statrs::function::erf::{erfc, erfc_inv};
+use statrs::function::erf::erfc_inv;
 
 /// A correction for testing many hypotheses at once, as in R's `p.adjust`.
 ///
@@ -94,11 +94,6 @@ impl Procedure {
 pub fn truncated_cutoff(z: &[f64], nodes: usize, level: f64) -> Result<f64, Error> {
     require(nodes >= 2, "nodes", "at least 2", nodes as f64)?;
     Ok(Procedure::BenjaminiHochberg.cutoff(z, level)?.min(2.0 * (nodes as f64).ln().sqrt()))
-}
-
-/// The chance that a standard normal exceeds `z` in size.
-pub fn two_sided_p(z: f64) -> f64 {
-    erfc(z.abs() / SQRT_2)
 }
 
 /// The two-sided p-value of Student's test of a correlation of `n` rows.

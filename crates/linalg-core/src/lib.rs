@@ -19,6 +19,7 @@ mod error;
 mod graph;
 mod matrix_serde;
 mod moments;
+mod normal;
 mod observer;
 mod precision;
 mod prepare;
@@ -52,6 +53,7 @@ pub mod internal {
     pub use crate::eigen::*;
     pub use crate::graph::Adjacency;
     pub use crate::moments::{center_columns, select, select_rows, to_correlation};
+    pub use crate::normal::*;
     pub use crate::observer::{CancelOnly, Counter, report};
     pub use crate::prepare::column::{select_columns, standard_deviations, values_by_column, values_by_row};
     pub use crate::prepare::latent::margin::{MOST_ANSWERS, answers, looks_ordinal};

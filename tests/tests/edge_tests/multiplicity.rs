@@ -1,5 +1,5 @@
-use inference::internal::two_sided_p;
 use inference::{Procedure, truncated_cutoff};
+use linalg_core::internal::two_sided_p;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use test_support::{cases, numbers, reference, seeded};

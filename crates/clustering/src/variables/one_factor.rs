@@ -4,7 +4,7 @@
 //! are merged, and the result stands only if the correlations between clusters fit it too.
 
 use faer::Mat;
-use linalg_core::internal::{BlockEigen, axpy, dot, report, select};
+use linalg_core::internal::{BlockEigen, MEDIAN_SQUARE, axpy, dot, report, select};
 use linalg_core::{Error, Observer, Progress};
 use rayon::prelude::*;
 
@@ -16,9 +16,7 @@ const MAX_SWEEPS: usize = 5;
 const MAX_EM_STEPS: usize = 300;
 /// Keeps the weight of a variable without noise finite.
 const LARGEST_LOADING: f64 = 0.999;
-/// The median of χ² with one degree of freedom.
-const NULL_MEDIAN: f64 = 0.455;
-/// How many times that the median misfit may be, besides its own sampling error.
+/// How many times its null value the median misfit may be, besides its own sampling error.
 const ALLOWED_MISFIT: f64 = 1.5;
 
 /// Clusters that fit the model, and each variable's loading on its cluster's factor.
@@ -183,7 +181,7 @@ impl<'a> Model<'a> {
         }
         let count = misfits.len();
         // Two standard errors of the median, over the median, are about 5 / √count.
-        let allowed = NULL_MEDIAN * (ALLOWED_MISFIT + 5.0 / (count as f64).sqrt());
+        let allowed = MEDIAN_SQUARE * (ALLOWED_MISFIT + 5.0 / (count as f64).sqrt());
         count == 0 || *misfits.select_nth_unstable_by(count / 2, f64::total_cmp).1 <= allowed
     }
 }

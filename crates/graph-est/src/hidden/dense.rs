@@ -2,13 +2,11 @@
 
 use faer::{Mat, MatRef};
 use linalg_core::Error;
-use linalg_core::internal::{SymmetricEigen, gram, multiply, select_columns};
+use linalg_core::internal::{MEDIAN_SQUARE, SymmetricEigen, gram, multiply, select_columns};
 
 /// A dense factor's median loading is at least this share of their root mean square. Gaussian loadings have 0.67,
 /// and those of a community of less than half of the variables have none.
 const SPREAD: f64 = 1.0 / 3.0;
-/// The median of the square of a standard normal.
-const MEDIAN_SQUARE: f64 = 0.455;
 /// The `c` of the rotation, over the mean square of the loadings. The first is quick, and the second is sharp.
 const SOFTNESS: [f64; 2] = [4.0, 0.5];
 const MOST_TURNS: usize = 150;

@@ -1,6 +1,6 @@
 //! The finished tests.
 
-use linalg_core::internal::check_fraction;
+use linalg_core::internal::{check_fraction, two_sided_p};
 use linalg_core::{Convergence, Error, Graph};
 use serde::{Deserialize, Serialize};
 
@@ -10,7 +10,7 @@ use super::problem::Problem;
 use super::statistics::Estimates;
 use super::tuning::Solutions;
 use crate::Procedure;
-use crate::internal::{critical_z, two_sided_p};
+use crate::internal::critical_z;
 
 /// The test of one pair of nodes. Every number is finite.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -1,13 +1,11 @@
 //! The sample size of every pair, for methods that hold p × p numbers.
 
-use std::f64::consts::SQRT_2;
-
 use faer::{Mat, MatRef};
-use statrs::function::erf::erfc;
 
 use super::column::map_columns;
 use super::worth::{Observed, correlation_z};
 use crate::Precision;
+use crate::normal::two_sided_p;
 
 /// Keeps the variance of a pair that shares no rows finite.
 const LEAST: f64 = 0.5;
@@ -78,7 +76,7 @@ impl PairSizes {
 
     /// The two-sided p-value of a pair's correlation.
     pub fn p_value(&self, a: usize, b: usize, r: f64) -> f64 {
-        erfc(correlation_z(r, self.of(a, b), self.is_gaussian).abs() / SQRT_2)
+        two_sided_p(correlation_z(r, self.of(a, b), self.is_gaussian))
     }
 
     /// The smallest p-value among a variable's correlations.

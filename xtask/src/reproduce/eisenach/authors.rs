@@ -5,8 +5,8 @@ use clustering::Partition;
 use faer::{Mat, MatRef};
 use graph_est::internal::{DEFAULT_PIVOT_LIMIT, Program, SimplexMatrix, SimplexPath};
 use inference::ClusterMoments;
-use inference::internal::{one_step_row, raise_eigenvalues, two_sided_p};
-use linalg_core::internal::{axpy, dot, folds, gram, select_rows, soft_threshold};
+use inference::internal::{one_step_row, raise_eigenvalues};
+use linalg_core::internal::{axpy, dot, folds, gram, select_rows, soft_threshold, two_sided_p};
 
 /// The lowest penalty of their grid is 2 to this power.
 pub const LOWEST_POWER: f64 = -8.0;

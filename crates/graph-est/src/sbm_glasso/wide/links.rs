@@ -1,12 +1,9 @@
 //! Each variable's closest others, where their correlation is beyond chance.
 
-use std::f64::consts::SQRT_2;
-
 use faer::Mat;
-use linalg_core::internal::{Counter, Worth, correlation_z, multiply_into, step_up};
+use linalg_core::internal::{Counter, Worth, correlation_z, multiply_into, step_up, two_sided_p};
 use linalg_core::{Error, Graph, Observer};
 use rayon::prelude::*;
-use statrs::function::erf::erfc;
 
 const CLOSEST: usize = 10;
 /// The expected share of unrelated variables among those that have a link.
@@ -50,7 +47,7 @@ pub(super) fn find(table: &Mat<f64>, n: f64, worth: &Worth, observer: &dyn Obser
             let link = |(_, other): (f64, usize)| {
                 let correlation = correlations[(other, j)].abs();
                 let z = correlation_z(correlation, size(other), worth.is_gaussian());
-                Link { other, correlation, p_value: ((p - 1) as f64 * erfc(z / SQRT_2)).min(1.0) }
+                Link { other, correlation, p_value: ((p - 1) as f64 * two_sided_p(z)).min(1.0) }
             };
             closest.into_iter().filter(|&(_, other)| other != own).map(link).collect()
         };
