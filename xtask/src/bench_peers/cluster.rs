@@ -20,7 +20,8 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     cod_memory(bench)?;
     bench.note(
         "The data follow the G-latent model with equal clusters and noise variances from 1 to 2. COD's time runs \
-         from the correlation to the partition, while SciPy computes the distances alone. PECOK's includes Γ̂ and \
+         from the correlation to the partition, while SciPy computes the distances alone. At one threshold \
+         most pairs need only a bound. PECOK's includes Γ̂ and \
          the proof of optimality, while SCS is handed S − Γ̂ and stops at its default tolerance of 1e-4.",
     );
     Ok(())
@@ -39,6 +40,8 @@ fn cod_beside_scipy(bench: &mut Bench) -> Result<()> {
     let request = json!({ "matrix": bench.matrix_file("correlation", r.as_ref())? });
     let peer = bench.run(Program::python("SciPy's pdist", "cluster_pdist.py", request).time_limit(60))?;
     bench.add(Row::speedup(format!("COD at one threshold, p = {p}"), ours, &peer.timing()).at_least(6.0));
+    let (ours, _) = time(1, || CodDistances::scod(r.as_ref(), &Silent))?;
+    bench.add(Row::speedup(format!("All of COD's distances, p = {p}"), ours, &peer.timing()));
     Ok(())
 }
 

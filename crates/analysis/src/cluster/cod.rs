@@ -1,6 +1,6 @@
 //! COD, its connected components, and CORD.
 
-use clustering::{Cod, CodDistances, CodRule, CodSplit, Partition};
+use clustering::{Cod, CodDistances, CodRule, CodSplit, Cord, Partition};
 use linalg_core::Sample;
 use linalg_core::internal::check_non_negative;
 
@@ -73,10 +73,13 @@ impl Clustering<'_> {
         };
         check_non_negative("threshold", threshold)?;
         let matrix = self.input.matrix()?;
-        let measure = if self.method == Method::Cord { CodDistances::cord } else { CodDistances::scod };
-        let fit = self.solve("Comparing the variables", |progress| {
-            let distances = measure(matrix, progress)?;
-            self.model.k.map_or_else(|| distances.fit(threshold, rule), |k| distances.fit_near(k, rule))
+        let (mut cod, mut cord) = (Cod::new(threshold), Cord::new(threshold));
+        (cod.rule, cord.rule) = (rule, rule);
+        let fit = self.solve("Comparing the variables", |progress| match (self.method, self.model.k) {
+            (Method::Cord, None) => cord.fit_observed(matrix, progress),
+            (Method::Cord, Some(k)) => CodDistances::cord(matrix, progress)?.fit_near(k, rule),
+            (_, None) => cod.fit_observed(matrix, progress),
+            (_, Some(k)) => CodDistances::scod(matrix, progress)?.fit_near(k, rule),
         })?;
         Ok((fit.partition().clone(), fit.threshold(), reason))
     }

@@ -3,6 +3,7 @@
 //! It is laid out like a matrix product. A tile of pairs stays in registers while the third variable `c` runs
 //! through two packed panels, and the few `c` that are the tile's own variables are masked.
 
+mod near;
 mod tile;
 
 use faer::MatRef;

@@ -123,7 +123,9 @@ impl Cod {
         observer: &dyn Observer,
     ) -> Result<CodFit, Error> {
         check_non_negative("threshold", self.threshold)?;
-        CodDistances::scod(covariance, observer)?.fit(self.threshold, self.rule)
+        check_input(covariance)?;
+        let pairs = Differences::scaled(covariance).largest_up_to(self.threshold, observer)?;
+        CodDistances::new(pairs).fit(self.threshold, self.rule)
     }
 }
 
@@ -150,7 +152,9 @@ impl Cord {
         observer: &dyn Observer,
     ) -> Result<CodFit, Error> {
         check_non_negative("threshold", self.threshold)?;
-        CodDistances::cord(correlation, observer)?.fit(self.threshold, self.rule)
+        let pairs =
+            of_correlations(correlation, |differences| differences.largest_up_to(self.threshold, observer))?;
+        CodDistances::new(pairs).fit(self.threshold, self.rule)
     }
 }
 
@@ -174,13 +178,7 @@ impl CodDistances {
 
     /// The distances of CORD.
     pub fn cord(correlation: MatRef<'_, f64>, observer: &dyn Observer) -> Result<Self, Error> {
-        check_input(correlation)?;
-        let mut rescaled = None;
-        if (0..correlation.ncols()).any(|a| (correlation[(a, a)] - 1.0).abs() > 1e-14) {
-            to_correlation(rescaled.insert(correlation.to_owned()))?;
-        }
-        let correlation = rescaled.as_ref().map_or(correlation, |matrix| matrix.as_ref());
-        Ok(Self::new(Differences::plain(correlation).largest(arch(), observer)?))
+        of_correlations(correlation, |differences| differences.largest(arch(), observer)).map(Self::new)
     }
 
     pub(super) fn new(pairs: Pairs) -> Self {
@@ -255,6 +253,19 @@ impl CodDistances {
         }
         sets.labels()
     }
+}
+
+/// Measures CORD's differences, after a covariance is rescaled.
+fn of_correlations(
+    correlation: MatRef<'_, f64>,
+    measure: impl FnOnce(Differences<'_>) -> Result<Pairs, Error>,
+) -> Result<Pairs, Error> {
+    check_input(correlation)?;
+    let mut rescaled = None;
+    if (0..correlation.ncols()).any(|a| (correlation[(a, a)] - 1.0).abs() > 1e-14) {
+        to_correlation(rescaled.insert(correlation.to_owned()))?;
+    }
+    measure(Differences::plain(rescaled.as_ref().map_or(correlation, |matrix| matrix.as_ref())))
 }
 
 fn check_input(covariance: MatRef<'_, f64>) -> Result<(), Error> {
