@@ -39,7 +39,8 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         }
     }
     bench.note(
-        "pandas has its defaults: one thread, and a parser that may miss the last digit, which covgraph's does not. \
+        "pandas is held to one thread, though by default it reads on several, and is then the faster. Its parser may \
+         miss the last digit, which covgraph's does not. \
          The sums of what they read agree. The peak is that of a whole \
          `covgraph fit --method glasso --lambda 0.5`.",
     );
