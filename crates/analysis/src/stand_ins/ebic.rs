@@ -2,6 +2,7 @@
 
 use faer::MatRef;
 use graph_est::{Glasso, GlassoFit, lambda_max};
+use linalg_core::Edge;
 use linalg_core::internal::{
     Cholesky, check_covariance, check_fraction, check_non_negative, require, to_correlation,
 };
@@ -61,10 +62,18 @@ impl Ebic {
                 let parameters = if self.counts_diagonal { edges + p } else { edges };
                 self.n * (fit.precision().trace_with(correlation) - fit.log_det()) + parameters * (self.n.ln() + 4.0 * self.gamma * p.ln())
             };
-            let scores: Vec<f64> = fits.iter().map(score).collect();
+            // Fits without a penalised entry are all the same solution, and the solver's errors must not break their tie.
+            let sparsest = &fits[fits.len() - 1];
+            let scores: Vec<f64> = fits.iter().map(|fit| score(if self.is_penalised(fit) { fit } else { sparsest })).collect();
             let chosen = (0..scores.len()).min_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0);
             Ok(EbicPath { fits, scores, chosen })
         })
+    }
+
+    fn is_penalised(&self, fit: &GlassoFit) -> bool {
+        let costs =
+            |edge: Edge| self.glasso.weights.as_ref().is_none_or(|weights| weights[(edge.a, edge.b)] > 0.0);
+        self.glasso.penalize_diagonal || fit.precision().off_diagonal().edges().any(costs)
     }
 }
 
