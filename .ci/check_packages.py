@@ -1,4 +1,4 @@
-"""Checks what `cargo package` made: each crate has its licences, and each library works alone.
+"""Checks what `cargo package` made: each crate has its licences and sources, and each library works alone.
 
 For a library, a new program that depends on it and nothing else runs the examples of its front page.
 
@@ -28,6 +28,18 @@ def check_licences(packages: Path) -> None:
                 assert licence and licence.read() == (ROOT / name).read_bytes(), f"{name} in {path.name}"
 
 
+def check_sources(packages: Path) -> None:
+    """The command needs every library, so one check of it does the work of verifying each package."""
+    with tempfile.TemporaryDirectory() as folder:
+        for path in packages.glob("*.crate"):
+            with tarfile.open(path) as archive:
+                archive.extractall(folder)
+        crates = {crate.name.rpartition("-")[0]: crate for crate in Path(folder).iterdir()}
+        command = crates.pop("covgraph")
+        patches = [f"--config=patch.crates-io.{name}.path='{crate}'" for name, crate in crates.items()]
+        subprocess.run(["cargo", "check", "--quiet", *patches], cwd=command, check=True)
+
+
 def program_of_examples(library: Path) -> str:
     """The running examples of a front page as one program, wrapped as rustdoc wraps each."""
     lines = library.read_text(encoding="utf-8").splitlines()
@@ -51,7 +63,7 @@ def check_alone(crate: Path) -> None:
         )
         (project / "src").mkdir()
         (project / "src/main.rs").write_text(program_of_examples(crate / "src/lib.rs"), encoding="utf-8")
-        # The same versions as the packages were verified with, so that their builds are reused.
+        # The same versions each time, so that the builds are reused.
         shutil.copy(ROOT / "Cargo.lock", project)
         subprocess.run(["cargo", "run", "--quiet"], cwd=project, check=True)
         tree = subprocess.check_output(
@@ -68,6 +80,7 @@ def check_alone(crate: Path) -> None:
 
 def main(packages: Path) -> None:
     check_licences(packages)
+    check_sources(packages)
     for library in sorted(ROOT.glob("crates/*/src/lib.rs")):
         if library.parent.parent.name != "covgraph":
             check_alone(library.parent.parent)
