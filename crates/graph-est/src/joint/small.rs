@@ -145,8 +145,7 @@ impl WithSimd for Pass<'_> {
                 let terms = w.col_as_slice(i).iter().zip(betas.col_as_slice(i));
                 moved.iter_mut().zip(terms).for_each(|(explained, (w, beta))| *explained += w * beta);
             }
-            // Rough coefficients may seem to explain more than all of a variance.
-            // With the rest of Θ held. Holding the coefficients instead oscillates where the groups are tied closely.
+            // The diagonal moves with the rest of Θ held. Holding the coefficients oscillates where the groups are tied closely.
             for (j, (d, explained)) in diagonal.iter_mut().zip(&mut moved).enumerate() {
                 let shrinkage = (*d / best_diagonal(s[(j, j)], *explained, *d)).powf(DIAGONAL_RELAXATION);
                 (*d, *explained) = (*d / shrinkage, shrinkage);
