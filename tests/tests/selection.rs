@@ -60,6 +60,21 @@ fn ebic_matches_qgraph() {
     }
 }
 
+/// Many variables get rougher fits. Their error must stay far below the steps between penalties.
+#[test]
+fn rough_fits_give_the_losses_and_the_choice_of_exact_ones() {
+    for data in [chain(3, 100, 200, 0.8), random_data(4, 60, 160)] {
+        let mut options = GlassoSelection::new(Criterion::CrossValidation);
+        let rough = options.fit(&Sample::new(data.as_ref())).unwrap();
+        options.path_tolerance = 1e-9;
+        let exact = options.fit(&Sample::new(data.as_ref())).unwrap();
+        assert_eq!((place(&rough), rough.path().len()), (place(&exact), exact.path().len()));
+        for (rough, exact) in rough.path().iter().zip(exact.path()) {
+            assert!((rough.score - exact.score).abs() < 5e-4 * data.ncols() as f64, "{rough:?} {exact:?}");
+        }
+    }
+}
+
 #[test]
 fn the_cross_validated_loss_matches_cold_fits() {
     let data = random_data(1, 80, 10);

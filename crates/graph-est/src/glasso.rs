@@ -29,6 +29,7 @@ use linalg_core::{Convergence, Error, Graph, Observer, Precision, Silent, Stop};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::component::Purpose;
 use self::component::Solution;
 use self::problem::Problem;
 pub(crate) use self::rescue::no_solution;
@@ -178,7 +179,8 @@ impl Glasso {
         let counter = Counter::new(observer, "penalty path", lambdas.len());
         let (mut fits, mut last) = (Vec::new(), None);
         for &at in &order {
-            let reached = self.solve_after(covariance, lambdas[at], last.as_ref(), &counter.inner())?;
+            let reached =
+                self.solve_after(covariance, lambdas[at], last.as_ref(), Purpose::Path, &counter.inner())?;
             fits.extend(last.replace(reached).map(|last: Waypoint| last.fit));
             counter.step()?;
         }
@@ -230,7 +232,7 @@ impl Glasso {
         assemble(
             covariance.ncols(),
             lambda,
-            self.solve_components(covariance, lambda, start, false, observer)?,
+            self.solve_components(covariance, lambda, start, Purpose::Single, observer)?,
         )
     }
 
@@ -240,10 +242,12 @@ impl Glasso {
         covariance: MatRef<'_, f64>,
         lambdas: &[f64],
         last: Option<&Waypoint>,
+        purpose: Purpose,
         observer: &dyn Observer,
     ) -> Result<Vec<Waypoint>, Error> {
-        let after =
-            |lambda: f64, last: Option<&Waypoint>| self.solve_after(covariance, lambda, last, observer);
+        let after = |lambda: f64, last: Option<&Waypoint>| {
+            self.solve_after(covariance, lambda, last, purpose, observer)
+        };
         if covariance.ncols() > small::MOST_VARIABLES {
             return lambdas.par_iter().map(|&lambda| after(lambda, last)).collect();
         }
@@ -260,10 +264,11 @@ impl Glasso {
         covariance: MatRef<'_, f64>,
         lambda: f64,
         last: Option<&Waypoint>,
+        purpose: Purpose,
         observer: &dyn Observer,
     ) -> Result<Waypoint, Error> {
         let start = last.map(|last| Start::new(last.fit.precision(), &last.endings));
-        let mut solutions = self.solve_components(covariance, lambda, start, true, observer)?;
+        let mut solutions = self.solve_components(covariance, lambda, start, purpose, observer)?;
         let endings = solutions.iter_mut().filter_map(|solution| solution.ending.take()).collect();
         Ok(Waypoint { fit: assemble(covariance.ncols(), lambda, solutions)?, endings })
     }
@@ -273,7 +278,7 @@ impl Glasso {
         covariance: MatRef<'_, f64>,
         lambda: f64,
         start: Option<Start<'_>>,
-        keep_endings: bool,
+        purpose: Purpose,
         observer: &dyn Observer,
     ) -> Result<Vec<Solution>, Error> {
         let copy;
@@ -284,8 +289,7 @@ impl Glasso {
             copy.as_ref()
         };
         let problem = Problem::new(self, covariance, lambda);
-        let solve =
-            |members| component::solve(&problem.block(members), start.as_ref(), keep_endings, observer);
+        let solve = |members| component::solve(&problem.block(members), start.as_ref(), purpose, observer);
         let mut components = screening::components(&problem);
         // Handing work to another thread costs more than a small problem does.
         if components.iter().filter(|members| members.len() > 40).count() > 1 {

@@ -66,7 +66,8 @@ pub struct GlassoSelection {
     /// Whether to stop once the best penalty is well behind, and to go up to a hundred times below the
     /// grid's end while it is not and the mean degree is at most 100.
     pub adaptive: bool,
-    /// The tolerance of the fits along the path.
+    /// The tolerance of the fits along the path. Cross-validation needs only their losses, so on more than 128
+    /// connected variables it stops when a sweep meets no violation above 200 λ times this, with λ on the scale of correlations.
     pub path_tolerance: f64,
     /// γ of the extended BIC.
     pub ebic_gamma: f64,

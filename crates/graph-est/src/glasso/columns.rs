@@ -1,5 +1,6 @@
 //! The solver's dense storage.
 
+use faer::MatMut;
 use memmap2::MmapMut;
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
 
@@ -106,6 +107,12 @@ impl<T: Real> Columns<T> {
     pub fn column_mut(&mut self, j: usize) -> &mut [T] {
         let (stride, height) = (self.stride(), self.height);
         &mut self.values_mut()[j * stride..][..height]
+    }
+
+    /// With the padding as further rows.
+    pub fn as_matrix(&mut self) -> MatMut<'_, T> {
+        let (height, count, stride) = (self.height, self.count, self.stride());
+        MatMut::from_column_major_slice_with_stride_mut(self.values_mut(), height, count, stride)
     }
 
     /// At least `len` numbers to use freely, in new storage if this is too small.

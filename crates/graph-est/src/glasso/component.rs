@@ -2,7 +2,7 @@
 //!
 //! The first attempt is bold: single precision while that suffices, rough inner solves and over-relaxation.
 //! If it loses definiteness or stalls, a careful one starts afresh. Either way the result is judged by the
-//! optimality conditions of the returned Θ, in double precision.
+//! optimality conditions of the returned Θ, in double precision. Only a fit for a held-out loss goes without that.
 
 use faer::Mat;
 use linalg_core::internal::{Cholesky, report};
@@ -15,6 +15,19 @@ use super::real::Real;
 use super::rescue::{definite_start, no_solution};
 use super::small::{self, Solved};
 use super::state::{Ending, Solver, Start, State};
+
+/// A held-out loss is a sum over all edges, whose errors mostly cancel. It is as good as exact once the steps are
+/// 2% of the penalty, which is this times the usual tolerance along a path.
+const LOSS_SLACK: f64 = 200.0;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Single,
+    /// The next fit will start from this one's [`Ending`].
+    Path,
+    /// A path of which only the losses on other rows count.
+    HeldOutLoss,
+}
 
 /// A component's part of the result, on the original scale and indices.
 pub struct Solution {
@@ -45,9 +58,10 @@ enum Outcome {
 pub fn solve(
     block: &Block<'_>,
     start: Option<&Start<'_>>,
-    keep_ending: bool,
+    purpose: Purpose,
     observer: &dyn Observer,
 ) -> Result<Solution, Error> {
+    let keep_ending = purpose != Purpose::Single;
     if block.size() == 1 {
         let theta = Precision::new(vec![1.0], Graph::from_packed(1, Vec::new()))?;
         return Ok(Verified { theta, log_det: 0.0, residual: 0.0 }.into_solution(block, Stop::Converged, 0));
@@ -59,7 +73,11 @@ pub fn solve(
     if let Some(Solved { verified, passes, ending }) = small::solve(block, start, keep_ending, observer)? {
         return Ok(Solution { ending, ..verified.into_solution(block, Stop::Converged, passes) });
     }
-    let mut run = Run::new(block, observer, penalty);
+    let is_rough = purpose == Purpose::HeldOutLoss && block.size() > small::MOST_VARIABLES;
+    let mut run = Run {
+        slack: is_rough.then_some((LOSS_SLACK * penalty).max(1.0)),
+        ..Run::new(block, observer, penalty)
+    };
     let keep = |state: State<f64>| keep_ending.then(|| state.w.converted());
     // Small penalties are lost in single precision.
     let (mut outcome, mut kept) = if penalty > 1e-3 {
@@ -109,6 +127,8 @@ struct Run<'a> {
     block: &'a Block<'a>,
     observer: &'a dyn Observer,
     careful: bool,
+    /// If the result need not be verified, the multiple of the tolerance that the last sweep may have met.
+    slack: Option<f64>,
     sweeps: usize,
     /// The largest change in the last sweep, which sets the accuracy of the next.
     change: f64,
@@ -130,6 +150,7 @@ impl<'a> Run<'a> {
             block,
             observer,
             careful: false,
+            slack: None,
             sweeps: 0,
             change,
             squares: f64::INFINITY,
@@ -184,7 +205,7 @@ impl<'a> Run<'a> {
             (self.change, self.squares) = (change.largest, change.squares);
             // The more slowly the steps shrink, the more of the error is still in W.
             let gauge = change.staleness * (12.0 * fall).clamp(0.25, 1.5);
-            let expected = gauge * self.amplification;
+            let expected = self.slack.map_or(gauge * self.amplification, |slack| change.staleness / slack);
             report(self.observer, Progress::iteration("graphical lasso", self.sweeps, expected))?;
             self.adapt_overshoot(fall.sqrt());
             if self.sweeps == 1 {
@@ -197,7 +218,17 @@ impl<'a> Run<'a> {
             let spent = self.sweeps >= options.max_iterations;
             let last = spent || (!is_single && (exhausted || idle > patience));
             if last || (expected <= options.tolerance && options.tolerance > 100.0 * T::NOISE) {
-                self.verify(descent, gauge, last);
+                if self.slack.is_some() && !last {
+                    self.best = descent.state().precision().and_then(|theta| {
+                        Some(Verified {
+                            log_det: SparseInverse::log_det_of(&theta).ok()?,
+                            residual: expected,
+                            theta,
+                        })
+                    });
+                } else {
+                    self.verify(descent, gauge, last);
+                }
                 if self.best.as_ref().is_some_and(|best| best.residual <= options.tolerance) {
                     return Ok(Outcome::Ended(Stop::Converged));
                 }
@@ -218,7 +249,7 @@ impl<'a> Run<'a> {
         let plain_rate = ((rate + self.overshoot) / (1.0 + self.overshoot)).powi(2) / rate;
         let best = 2.0 / (1.0 + (1.0 - plain_rate.min(1.0)).sqrt()) - 1.0;
         let best = if rate > self.overshoot { best } else { 0.0 };
-        self.overshoot = best.clamp(self.overshoot, self.overshoot + 0.1).clamp(0.3, 0.8);
+        self.overshoot = best.clamp(self.overshoot, self.overshoot + 0.1).clamp(0.4, 0.8);
     }
 
     /// Measures the current Θ. One that is not definite is passed over, or mended if it is the `last`.

@@ -5,7 +5,7 @@
 //! time, in the cache.
 
 use faer::MatMut;
-use linalg_core::internal::{Adjacency, arch, for_each_panel, invert_in_place};
+use linalg_core::internal::{Adjacency, arch, cholesky_in_place, for_each_panel, invert_in_place};
 use linalg_core::{Error, Precision};
 use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
@@ -50,6 +50,27 @@ impl Panel<'_> {
 impl SparseInverse {
     /// Fails with [`Error::NotPositiveDefinite`] unless Θ is.
     pub fn new(theta: &Precision) -> Result<Self, Error> {
+        let mut own = Self::with_head_eliminated(theta)?;
+        let (top, core) = (own.head.len(), own.place.len() - own.head.len());
+        let mut rows = own.core_rows.as_matrix();
+        own.log_det += invert_in_place(rows.as_mut().submatrix_mut(0, top, core, core))?;
+        for_each_panel(rows.transpose_mut(), &|_, rows| {
+            arch().dispatch(HeadColumns(&own.head, rows.transpose_mut()))
+        });
+        if own.log_det.is_finite() { Ok(own) } else { Err(Error::NotPositiveDefinite) }
+    }
+
+    /// `log det Θ` alone, for a third of the work.
+    pub fn log_det_of(theta: &Precision) -> Result<f64, Error> {
+        let mut own = Self::with_head_eliminated(theta)?;
+        let (top, core) = (own.head.len(), own.place.len() - own.head.len());
+        let mut root = own.core_rows.as_matrix().submatrix_mut(0, top, core, core);
+        cholesky_in_place(root.as_mut())?;
+        Ok(own.log_det + 2.0 * (0..core).map(|a| root[(a, a)].ln()).sum::<f64>())
+    }
+
+    /// The core still holds what the head leaves of Θ, and the determinant is the head's.
+    fn with_head_eliminated(theta: &Precision) -> Result<Self, Error> {
         let p = theta.diagonal().len();
         let (order, neighbours) = elimination_order(theta.off_diagonal());
         let mut place = vec![0; p];
@@ -89,19 +110,7 @@ impl SparseInverse {
                 reduce(j, &head, &users[j], rows, top);
             }
         });
-        let (height, stride) = (core_rows.height(), core_rows.stride());
-        let mut rows =
-            MatMut::from_column_major_slice_with_stride_mut(core_rows.values_mut(), height, p, stride);
-        let log_det = invert_in_place(rows.as_mut().submatrix_mut(0, top, core, core))?
-            + head.iter().map(|step| step.pivot.ln()).sum::<f64>();
-        for_each_panel(rows.transpose_mut(), &|_, rows| {
-            arch().dispatch(HeadColumns(&head, rows.transpose_mut()))
-        });
-        if log_det.is_finite() {
-            Ok(Self { place, head, core_rows, log_det })
-        } else {
-            Err(Error::NotPositiveDefinite)
-        }
+        Ok(Self { log_det: head.iter().map(|step| step.pivot.ln()).sum(), place, head, core_rows })
     }
 
     /// `log det Θ`.

@@ -5,7 +5,7 @@ use linalg_core::internal::{Fold, report, select};
 use linalg_core::{Error, Observer, Progress, Sample};
 use rayon::prelude::*;
 
-use crate::glasso::Waypoint;
+use crate::glasso::{Purpose, Waypoint};
 use crate::{Glasso, GlassoFit};
 
 /// The most numbers that the resamples' matrices may keep between steps.
@@ -89,10 +89,12 @@ impl<'a> Walk<'a> {
         let advance = |track: &mut Track| {
             let matrices = track.matrices(sample, variables)?;
             let train = matrices.as_ref().map_or(covariance, |own| own.train.as_ref());
-            let test = matrices.as_ref().and_then(|own| own.test.as_ref()).map_or(train, Mat::as_ref);
+            let held_out = matrices.as_ref().and_then(|own| own.test.as_ref());
+            let (test, purpose) =
+                held_out.map_or((train, Purpose::Path), |test| (test.as_ref(), Purpose::HeldOutLoss));
             let diagonal = (0..train.ncols()).map(|a| test[(a, a)] / train[(a, a)] + train[(a, a)].ln());
             let empty_loss = diagonal.sum();
-            let mut reached = glasso.solve_several(train, lambdas, track.last.as_ref(), &inner)?;
+            let mut reached = glasso.solve_several(train, lambdas, track.last.as_ref(), purpose, &inner)?;
             let judge = |Waypoint { fit, .. }: &Waypoint| Tried {
                 loss: fit.precision().trace_with(test) - fit.log_det(),
                 empty_loss,
