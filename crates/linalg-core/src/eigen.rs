@@ -2,6 +2,7 @@
 
 use faer::diag::DiagMut;
 use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::lblt::factor as lblt;
 use faer::linalg::evd::{ComputeEigenvectors, self_adjoint_evd, self_adjoint_evd_scratch};
 use faer::reborrow::ReborrowMut;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
@@ -78,6 +79,29 @@ pub fn eigenvalues(matrix: MatRef<'_, f64>) -> Result<Vec<f64>, Error> {
     Ok(values)
 }
 
+/// How many eigenvalues of a symmetric matrix are above `edge`, reading its lower triangle. By Sylvester's law
+/// of inertia a factorisation tells, in a small part of the time that the eigenvalues take.
+pub fn count_eigenvalues_above(matrix: MatRef<'_, f64>, edge: f64) -> usize {
+    let (size, mut shifted) = (matrix.nrows(), matrix.to_owned());
+    (0..size).for_each(|a| shifted[(a, a)] -= edge);
+    let (mut below, mut order, mut ranks) = (vec![0.0; size], vec![0_usize; size], vec![0; size]);
+    let mut scratch =
+        MemBuffer::new(lblt::cholesky_in_place_scratch::<usize, f64>(size, Par::Seq, Default::default()));
+    let (subdiagonal, stack) = (DiagMut::from_slice_mut(&mut below), MemStack::new(&mut scratch));
+    lblt::cholesky_in_place(
+        shifted.as_mut(),
+        subdiagonal,
+        &mut order,
+        &mut ranks,
+        Par::Seq,
+        stack,
+        Default::default(),
+    );
+    // A pivot of two rows has one eigenvalue of each sign.
+    let is_second = |a: usize| a > 0 && below[a - 1] != 0.0;
+    (0..size).filter(|&a| below[a] != 0.0 || (!is_second(a) && shifted[(a, a)] > 0.0)).count()
+}
+
 fn scratch(size: usize, vectors: ComputeEigenvectors) -> MemBuffer {
     MemBuffer::new(self_adjoint_evd_scratch::<f64>(size, vectors, Par::Seq, Default::default()))
 }
@@ -123,6 +147,18 @@ mod tests {
                     assert!((alone[a] - eigen.values()[a]).abs() < 1e-10);
                     assert!((0..size).all(|b| (rebuilt[(a, b)] - matrix[(a, b)]).abs() < 1e-10));
                 }
+            }
+        }
+    }
+
+    #[test]
+    fn eigenvalues_are_counted_without_being_found() {
+        for (rows, size) in [(3, 1), (9, 6), (40, 170), (300, 170)] {
+            let matrix = gram(normal_matrix(&mut stream(6, 0), rows, size).as_ref(), 1.0 / rows as f64);
+            let values = eigenvalues(matrix.as_ref()).unwrap();
+            for edge in [-1.0, 0.3, 1.0, 2.5, 100.0] {
+                let above = values.iter().filter(|&&value| value > edge).count();
+                assert_eq!(count_eigenvalues_above(matrix.as_ref(), edge), above);
             }
         }
     }

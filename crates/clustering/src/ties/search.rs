@@ -2,7 +2,7 @@
 //!
 //! Every step takes the best first, so the result depends on neither a seed nor the order of the variables.
 
-use linalg_core::internal::{UnionFind, axpy, report};
+use linalg_core::internal::{UnionFind, arch, axpy, report};
 use linalg_core::{Error, Observer, Progress};
 
 use super::Ties;
@@ -112,10 +112,17 @@ impl<'a> Search<'a> {
         let (mut best, mut targets) = (vec![f64::MIN; own.len()], vec![0; own.len()]);
         for (group, links) in self.links.iter().enumerate() {
             let (rate, strength) = (rates[group], strengths[group]);
-            for (((best, target), &link), &own) in best.iter_mut().zip(&mut targets).zip(links).zip(own) {
-                let gain = rate.gain(link, own, strength);
-                (*best, *target) = if gain > *best { (gain, group) } else { (*best, *target) };
-            }
+            let each = best.iter_mut().zip(&mut targets).zip(links).zip(own);
+            arch().dispatch(
+                #[inline(always)]
+                || {
+                    for (((best, target), &link), &own) in each {
+                        let gain = rate.gain(link, own, strength);
+                        *target = std::hint::select_unpredictable(gain > *best, group, *target);
+                        *best = std::hint::select_unpredictable(gain > *best, gain, *best);
+                    }
+                },
+            );
         }
         let rise = |search: &Self, strengths: &[f64], a: usize| {
             let (from, to) = (search.labels[a], targets[a]);

@@ -1,7 +1,9 @@
 //! How many principal components stand out from sampling error.
 
 use faer::MatRef;
-use linalg_core::internal::{BlockEigen, check_covariance, check_positive, eigenvalues, to_correlation};
+use linalg_core::internal::{
+    BlockEigen, check_covariance, check_positive, count_eigenvalues_above, to_correlation,
+};
 use linalg_core::{Error, Observer};
 
 /// Above this many variables only the leading eigenvalues are computed.
@@ -24,15 +26,15 @@ pub(super) fn count_in_correlation(
     check_positive("n", n)?;
     let p = correlation.ncols();
     let edge = (1.0 + (p as f64 / n).sqrt()).powi(2);
-    let above = |values: &[f64]| values.iter().filter(|&&value| value > edge).count();
     let mut wanted = 32;
     while p > DENSE_UP_TO && 20 * wanted <= p {
         let solver = BlockEigen { tolerance: 1e-4, ..BlockEigen::leading(wanted) };
-        let count = above(&solver.solve_from(&correlation, None, observer)?.values);
+        let leading = solver.solve_from(&correlation, None, observer)?.values;
+        let count = leading.iter().filter(|&&value| value > edge).count();
         if count < wanted {
             return Ok(count);
         }
         wanted *= 3;
     }
-    Ok(above(&eigenvalues(correlation)?))
+    Ok(count_eigenvalues_above(correlation, edge))
 }
