@@ -37,11 +37,11 @@ impl CellReader {
     /// Takes the decimal mark from the options, or else from the majority of `head`.
     pub fn new(options: &ReadOptions, format: Format, head: &[Record]) -> Self {
         let fields = head.iter().flat_map(|record| record.fields().take(200));
-        let (mut points, mut commas) = (0, 0);
-        for spelling in fields.filter(|field| field.form != Form::Number).filter_map(|f| Spelling::of(f.text))
-        {
-            points += usize::from(spelling.evidence() == Some(Decimal::Point));
-            commas += usize::from(spelling.evidence() == Some(Decimal::Comma));
+        let (mut points, mut commas) = (0_usize, 0);
+        let may_tell =
+            |f: &Field<'_>| f.form != Form::Number && !f.text.bytes().all(|byte| byte.is_ascii_digit());
+        for mark in fields.filter(may_tell).filter_map(|field| Spelling::of(field.text)?.evidence()) {
+            *if mark == Decimal::Point { &mut points } else { &mut commas } += 1;
         }
         let majority = if commas > points { Decimal::Comma } else { Decimal::Point };
         let decimal = options.decimal.or((points + commas > 0).then_some(majority));
