@@ -31,13 +31,16 @@ thread_local! {
 pub struct Guard;
 
 /// Limits too small for the program itself are left to the estimates, whose messages say more.
-pub(crate) fn set_limit(bytes: u64) {
-    LIMIT.store(isize::try_from(bytes).unwrap_or(isize::MAX).max(2 * PROGRAM), Relaxed);
-    // glibc would keep freed blocks of up to 32 MB, which the count knows nothing of.
+pub(crate) fn set_limit(bytes: Option<u64>) {
+    let limit = bytes.and_then(|bytes| isize::try_from(bytes).ok()).unwrap_or(isize::MAX);
+    LIMIT.store(limit.max(2 * PROGRAM), Relaxed);
+    // Freed blocks that glibc keeps save a third of a short run, but the count knows nothing of them.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: it takes two integers, and no other thread runs yet.
     unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
+        let largest_kept = if bytes.is_some() { 1 << 20 } else { 16 << 20 };
+        libc::mallopt(libc::M_MMAP_THRESHOLD, largest_kept);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * largest_kept);
     }
 }
 

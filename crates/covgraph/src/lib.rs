@@ -49,7 +49,7 @@ fn dispatch(mut matches: &ArgMatches) -> Result<Status, Error> {
 
 fn analyse(command: &str, matches: &ArgMatches) -> Result<Status, Error> {
     let call = flags::call_of(command, matches)?;
-    call.memory_limit()?.inspect(|&bytes| guard::set_limit(bytes));
+    guard::set_limit(call.memory_limit()?);
     let output = Output::prepare(&call, matches)?;
     let mut document = call.run(Some(&output.progress("Reading")))?;
     let coloured = call.colour(&mut document);
