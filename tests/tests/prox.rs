@@ -2,8 +2,7 @@
 
 use faer::Mat;
 use linalg_core::internal::{
-    Cholesky, SymmetricEigen, eigenvalues, normal_matrix, project_box, project_psd, prox_log_det,
-    soft_threshold, sparse_group_threshold, stream,
+    Cholesky, SymmetricEigen, eigenvalues, normal_matrix, project_psd, prox_log_det, soft_threshold, stream,
 };
 use proptest::prelude::*;
 use test_support::{entries, largest, seeded};
@@ -25,29 +24,6 @@ proptest! {
     fn soft_threshold_is_the_prox_of_abs(x in -1e3..1e3_f64, t in 0.0..1e3_f64) {
         let z = soft_threshold(x, t);
         prop_assert!(subgradient_gap(x - z, z, t) <= 1e-12);
-    }
-
-    #[test]
-    fn sparse_group_threshold_is_its_prox(
-        x in prop::collection::vec(-3.0..3.0_f64, 1..10), each in 0.0..2.0, group in 0.0..3.0_f64,
-    ) {
-        let mut z = x.clone();
-        sparse_group_threshold(&mut z, each, group);
-        let norm = z.iter().map(|z| z * z).sum::<f64>().sqrt();
-        if norm == 0.0 {
-            let left_over: f64 = x.iter().map(|&x| subgradient_gap(x, 0.0, each).powi(2)).sum();
-            prop_assert!(left_over.sqrt() <= group + 1e-12);
-        } else {
-            let gaps = x.iter().zip(&z).map(|(x, &z)| subgradient_gap(x - z - group * z / norm, z, each));
-            prop_assert!(largest(gaps) <= 1e-12);
-        }
-    }
-
-    #[test]
-    fn box_projection_makes_an_obtuse_angle_with_the_box(x in -2.0..3.0_f64, inside in 0.0..1.0_f64) {
-        let mut z = [x];
-        project_box(&mut z, 0.0, 1.0);
-        prop_assert!((0.0..=1.0).contains(&z[0]) && (x - z[0]) * (inside - z[0]) <= 0.0);
     }
 
     #[test]

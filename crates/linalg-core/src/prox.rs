@@ -18,18 +18,6 @@ pub fn group_shrinkage(norm: f64, threshold: f64) -> f64 {
     if norm > threshold { 1.0 - threshold / norm } else { 0.0 }
 }
 
-/// The prox of `each · ‖z‖₁ + group · ‖z‖₂`, in place.
-pub fn sparse_group_threshold(values: &mut [f64], each: f64, group: f64) {
-    values.iter_mut().for_each(|x| *x = soft_threshold(*x, each));
-    let factor = group_shrinkage(values.iter().map(|x| x * x).sum::<f64>().sqrt(), group);
-    values.iter_mut().for_each(|x| *x *= factor);
-}
-
-/// The projection on the box `[lower, upper]`, in place.
-pub fn project_box(values: &mut [f64], lower: f64, upper: f64) {
-    values.iter_mut().for_each(|x| *x = x.max(lower).min(upper));
-}
-
 /// The projection of a symmetric matrix on the positive semidefinite cone.
 pub fn project_psd(
     x: MatRef<'_, f64>,
