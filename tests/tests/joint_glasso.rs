@@ -62,7 +62,8 @@ proptest! {
     fn every_fit_is_optimal(
         seed in 0_u64..1000,
         groups in 1_usize..5,
-        p in prop_oneof![4 => 2_usize..18, 1 => 33_usize..50],
+        // The largest go to the solver for many variables.
+        p in prop_oneof![16 => 2_usize..18, 4 => 33_usize..50, 1 => 201_usize..210],
         n in 5_usize..60,
         lambda in 0.03..0.4,
         lambda2 in 0.0..0.3,

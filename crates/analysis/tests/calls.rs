@@ -7,7 +7,8 @@ use std::sync::{Barrier, Once};
 
 use analysis::fit::Method;
 use analysis::simulation::Comggl;
-use analysis::{Data, Document, ErrorKind, Fit, Partial, Plan, Progress, Run, Spelling};
+use analysis::table_io::{ReadOptions, Source, read_labels};
+use analysis::{Data, Document, ErrorKind, Fit, Infer, Named, Partial, Plan, Progress, Run, Spelling};
 use serde_json::Value;
 
 fn planted(seed: u64) -> Data {
@@ -108,4 +109,27 @@ fn calls_from_a_parallel_loop_do_not_nest() {
         planted(seed.into());
         IS_IN_A_CALL.set(false);
     });
+}
+
+#[test]
+fn labels_in_memory_set_the_bridges_and_the_clusters() {
+    let (data, run) = (planted(1), Run::default());
+    let mut fit = Fit::default();
+    fit.lambda = Some(0.1);
+    let names = fit.run(&data, &run).unwrap().variables;
+    let labels = |groups: usize| {
+        let lines: String =
+            names.iter().enumerate().map(|(a, name)| format!("{name},g{}\n", a % groups)).collect();
+        Named::new(
+            "labels",
+            read_labels(Source::Bytes(lines.as_bytes()), &names, &ReadOptions::default()).unwrap(),
+        )
+    };
+    // With every variable in a group of its own, every edge is a bridge.
+    let found =
+        fit.run(&planted(1).with_bridge_groups(labels(names.len())), &run).unwrap().centralities.unwrap();
+    assert!(found.strength.iter().any(|&strength| strength > 0.0));
+    assert_eq!(found.bridge_strength, found.strength);
+    let tested = Infer::default().run(&data.with_clusters(labels(4)), &run).unwrap();
+    assert_eq!(tested.communities.unwrap(), Vec::from_iter((0..names.len()).map(|a| a % 4)));
 }
