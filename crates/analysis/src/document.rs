@@ -287,11 +287,14 @@ impl Document {
 
     /// The variables of each community, in the order of the table.
     pub fn members(&self) -> Vec<Vec<usize>> {
-        let labels = self.communities.as_deref().unwrap_or_default();
+        Self::members_by_label(self.communities.as_deref().unwrap_or_default())
+    }
+
+    /// The same for any level.
+    #[doc(hidden)]
+    pub fn members_by_label(labels: &[usize]) -> Vec<Vec<usize>> {
         let mut members = vec![Vec::new(); labels.iter().max().map_or(0, |last| last + 1)];
-        for (variable, &community) in labels.iter().enumerate() {
-            members[community].push(variable);
-        }
+        labels.iter().enumerate().for_each(|(variable, &label)| members[label].push(variable));
         members
     }
 

@@ -7,21 +7,15 @@ use analysis::document::{Document, DroppedShare, Stability};
 use crate::axis::Axis;
 use crate::canvas::{Anchor, Canvas, Face, Figure, Form, Paint, Point, TEXT, WIDTH, widest};
 use crate::colouring::Colouring;
-use crate::intervals::{pair, some_of};
-use crate::naming::Naming;
+use crate::naming::{Naming, measure_name, pair};
 use crate::palette::{GRID, INK, MUTED, NEGATIVE, PAPER, POSITIVE, Symbol};
-use crate::summary::leading_edges;
-use crate::text::{capitalised, number, percent, shortened};
+use crate::ranking::{leading_edges, leading_nodes, strength};
+use crate::text::{number, percent, shortened, some_of};
 
 const MOST_ROWS: usize = 40;
 const MOST_PANELS_ACROSS: usize = 4;
 const ROW: f64 = 14.5;
 const SMALL: f64 = TEXT - 1.0;
-
-/// `Bridge strength` for `bridge_strength`.
-pub fn measure_name(field: &str) -> String {
-    capitalised(&field.replace('_', " "))
-}
 
 /// The measures that say something: with one community, none about bridges does.
 pub fn measures(document: &Document) -> Vec<(&'static str, &[f64])> {
@@ -32,13 +26,10 @@ pub fn measures(document: &Document) -> Vec<(&'static str, &[f64])> {
     measures
 }
 
-/// The strongest nodes, in that order.
-fn leading_nodes(document: &Document) -> Option<Vec<usize>> {
-    let strength = &document.centralities.as_ref()?.strength;
-    let mut nodes: Vec<usize> = (0..strength.len()).collect();
-    nodes.sort_by(|&a, &b| strength[b].total_cmp(&strength[a]));
-    nodes.truncate(MOST_ROWS);
-    (strength[*nodes.first()?] > 0.0).then_some(nodes)
+/// None in a graph without edges.
+fn shown_nodes(document: &Document) -> Option<Vec<usize>> {
+    let nodes = leading_nodes(document, MOST_ROWS);
+    (strength(document, *nodes.first()?) > 0.0).then_some(nodes)
 }
 
 fn node_names(document: &Document, nodes: &[usize]) -> Vec<String> {
@@ -63,8 +54,7 @@ fn paint_ticks(canvas: &mut Canvas, ticks: &[(f64, String)], [top, bottom]: [f64
 }
 
 pub fn figure(document: &Document) -> Option<Figure> {
-    let (nodes, measures, colouring) =
-        (leading_nodes(document)?, measures(document), Colouring::of(document));
+    let (nodes, measures, colouring) = (shown_nodes(document)?, measures(document), Colouring::of(document));
     let (names, stability) = (node_names(document, &nodes), document.stability.as_ref());
     let rows = measures.len().div_ceil(MOST_PANELS_ACROSS).max(1);
     let (columns, left) = (measures.len().div_ceil(rows), widest(&names, SMALL) + 20.0);
@@ -182,7 +172,7 @@ pub fn case_dropping(document: &Document) -> Option<Figure> {
 /// Which two nodes differ in strength, and which two edges in weight.
 pub fn differences(document: &Document) -> Option<Figure> {
     let found = &document.stability.as_ref()?.differences;
-    let of_nodes = found.get("strength").zip(leading_nodes(document));
+    let of_nodes = found.get("strength").zip(shown_nodes(document));
     let of_nodes =
         of_nodes.map(|(pairs, nodes)| ("Strength of nodes", pairs, node_names(document, &nodes), nodes));
     let of_edges = found.get("edges").zip(document.edges.as_ref()).map(|(pairs, edges)| {

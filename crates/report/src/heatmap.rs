@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 
 use crate::canvas::Figure;
 use crate::canvas::{Anchor, Canvas, Face, Form, Paint, Point, TEXT, WIDTH, widest};
-use crate::naming::Naming;
+use crate::naming::{Naming, weight_name};
 use crate::palette::{GRID, INK, MUTED, community_symbols, diverging};
-use crate::summary::weight_name;
 use crate::text::{capitalised, number, shortened};
 use analysis::document::{BinnedMatrix, Document};
 

@@ -3,10 +3,11 @@
 use crate::axis::Axis;
 use crate::canvas::Figure;
 use crate::canvas::{Anchor, Canvas, Face, TEXT, WIDTH, widest};
-use crate::naming::Naming;
+use crate::naming::{pair, tested_quantity, weight_name};
 use crate::palette::{GRID, INK, MUTED, PAPER, Symbol, signed};
-use crate::summary::{STABLE, by_significance, leading_edges, weight_name};
-use crate::text::{count, grouped, number, percent, shortened};
+use crate::ranking::{by_significance, leading_edges};
+use crate::summary::STABLE;
+use crate::text::{p_value, percent, shortened, some_of};
 use analysis::document::{Document, EdgeField, EdgeTest};
 
 const MOST_ROWS: usize = 40;
@@ -50,17 +51,6 @@ pub fn tests(document: &Document) -> Option<Figure> {
         if document.groups.is_empty() { "are edges" } else { "differ between the groups" }
     );
     Some(Figure::new("intervals", "Intervals", caption, paint(&rows, &quantity, "adjusted p")))
-}
-
-/// What a test's `weight` is.
-pub fn tested_quantity(document: &Document) -> String {
-    match &document.groups[..] {
-        [] => weight_name(document).to_owned(),
-        [first, second] => {
-            format!("difference, {} less {}", shortened(&second.name, 30), shortened(&first.name, 30))
-        }
-        _ => "largest less smallest weight".to_owned(),
-    }
 }
 
 pub fn stability(document: &Document) -> Option<Figure> {
@@ -116,25 +106,6 @@ pub fn enrichment(document: &Document) -> Option<Figure> {
         some_of(rows.len(), all.len(), "pair", "with the smallest p-values")
     );
     Some(Figure::new("enrichment", "Enrichment", caption, paint(&rows, "− log10 adjusted p", "in the set")))
-}
-
-pub fn some_of(shown: usize, all: usize, noun: &str, which: &str) -> String {
-    if shown == all {
-        count(all, noun)
-    } else {
-        format!("{} of {}, {which}", grouped(shown), count(all, noun))
-    }
-}
-
-/// Two nodes' names, each of at most `longest` characters.
-pub fn pair(document: &Document, a: usize, b: usize, longest: usize) -> String {
-    let naming = Naming::of(document);
-    [a, b].map(|node| shortened(naming.short(&document.node_names()[node]), longest)).join(" – ")
-}
-
-/// A p-value of zero has only run out of digits.
-pub fn p_value(p: f64) -> String {
-    if p <= 1e-300 { "< 1e-300".to_owned() } else { number(p) }
 }
 
 fn paint(rows: &[Row], quantity: &str, note_heading: &str) -> Canvas {

@@ -29,6 +29,7 @@ mod naming;
 mod network;
 mod page;
 mod palette;
+mod ranking;
 mod summary;
 mod tables;
 mod text;

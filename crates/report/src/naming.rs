@@ -1,8 +1,10 @@
-//! What variables and groups are called in a figure.
+//! What variables, groups and quantities are called.
 
 use std::collections::BTreeMap;
 
-use analysis::document::{Document, Group};
+use analysis::document::{Document, EdgeField, Group};
+
+use crate::text::{capitalised, shortened};
 
 /// A label up to this long is a name, such as a gene's symbol, and a longer one is wording.
 const LONGEST_NAME: usize = 12;
@@ -44,4 +46,39 @@ pub fn group_title(document: &Document, group: &Group) -> String {
 /// The label that a level gives to the variables which are in no community.
 pub fn unrelated_label(document: &Document, labels: &[usize]) -> Option<usize> {
     labels.get(document.further.get("unrelated")?[0].as_u64()? as usize).copied()
+}
+
+/// Two nodes' names, each of at most `longest` characters.
+pub fn pair(document: &Document, a: usize, b: usize, longest: usize) -> String {
+    let naming = Naming::of(document);
+    [a, b].map(|node| shortened(naming.short(&document.node_names()[node]), longest)).join(" – ")
+}
+
+/// What an edge's weight is.
+pub fn weight_name(document: &Document) -> &'static str {
+    let edges = document.edges.as_ref();
+    let has = |field| edges.is_some_and(|edges| edges.column(field).is_some());
+    if has(EdgeField::Precision) || document.tests.is_some() || !document.groups.is_empty() {
+        "partial correlation"
+    } else if has(EdgeField::Score) {
+        "association"
+    } else {
+        "weight"
+    }
+}
+
+/// What a test's `weight` is.
+pub fn tested_quantity(document: &Document) -> String {
+    match &document.groups[..] {
+        [] => weight_name(document).to_owned(),
+        [first, second] => {
+            format!("difference, {} less {}", shortened(&second.name, 30), shortened(&first.name, 30))
+        }
+        _ => "largest less smallest weight".to_owned(),
+    }
+}
+
+/// `Bridge strength` for `bridge_strength`.
+pub fn measure_name(field: &str) -> String {
+    capitalised(&field.replace('_', " "))
 }

@@ -14,9 +14,9 @@ use sheet::{Network, Sheet};
 use crate::canvas::Figure;
 use crate::colouring::Colouring;
 use crate::layout::{Disc, Layout, MOST_NODES_DRAWN};
-use crate::naming::{Naming, group_title, unrelated_label};
+use crate::naming::{Naming, group_title, unrelated_label, weight_name};
 use crate::palette::{MUTED, Symbol, community_symbols};
-use crate::summary::weight_name;
+use crate::ranking::{leading_nodes, strength};
 use crate::text::{count, grouped, number};
 use analysis::document::{Document, Group};
 
@@ -62,10 +62,8 @@ struct Part<'a> {
 
 impl<'a> Part<'a> {
     fn of_hubs(document: &'a Document) -> Self {
-        let mut shown =
-            Vec::from_iter((0..document.node_names().len()).filter(|&node| strength(document, node) > 0.0));
-        shown.sort_by(|&a, &b| strength(document, b).total_cmp(&strength(document, a)));
-        shown.truncate(HUBS);
+        let mut shown = leading_nodes(document, HUBS);
+        shown.retain(|&node| strength(document, node) > 0.0);
         shown.sort_unstable();
         Self { document, shown }
     }
@@ -136,10 +134,6 @@ fn regions(document: &Document, layout: &Layout) -> Vec<Region> {
         })
     };
     layout.discs.iter().filter_map(region).collect()
-}
-
-fn strength(document: &Document, node: usize) -> f64 {
-    document.centralities.as_ref().map_or(0.0, |centralities| centralities.strength[node])
 }
 
 fn whole(part: &Part<'_>, layout: &Layout) -> Figure {

@@ -4,9 +4,10 @@ mod facts;
 
 use std::fmt::Write;
 
-pub use facts::{STABLE, by_significance, facts, headline, leading_edges, ranked_members, weight_name};
+pub use facts::{STABLE, facts, headline};
 
-use crate::text::{count, folded, grouped, list, number, printable, shortened};
+use crate::ranking::{by_significance, ranked_members};
+use crate::text::{count, folded, grouped, list, number, p_value, printable, shortened};
 use analysis::document::{Document, Enriched};
 
 const SCREEN_WIDTH: usize = 80;
@@ -76,7 +77,7 @@ fn enrichment_table(document: &Document, tests: &[Enriched], room: usize) -> Str
     rows.extend(found.iter().take(room).map(|test| {
         let community = short(&document.community_name(test.community));
         let overlap = format!("{} of {}", test.overlap, test.community_size);
-        [community, short(&test.set), overlap, number(test.expected), number(test.adjusted_p)]
+        [community, short(&test.set), overlap, number(test.expected), p_value(test.adjusted_p)]
     }));
     let mut text = table(&rows);
     if found.len() > room {

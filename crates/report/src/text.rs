@@ -1,4 +1,4 @@
-//! Users' text made safe for where it is shown.
+//! Words and numbers as they are shown, and users' text made safe for that.
 
 use std::borrow::Cow;
 use std::fmt::Write;
@@ -56,6 +56,19 @@ fn spell_out(text: &str, is_unsafe: fn(char) -> bool) -> Cow<'_, str> {
         }
     }
     Cow::Owned(spelled)
+}
+
+pub fn some_of(shown: usize, all: usize, noun: &str, which: &str) -> String {
+    if shown == all {
+        count(all, noun)
+    } else {
+        format!("{} of {}, {which}", grouped(shown), count(all, noun))
+    }
+}
+
+/// A p-value of zero has only run out of digits.
+pub fn p_value(p: f64) -> String {
+    if p <= 1e-300 { "< 1e-300".to_owned() } else { number(p) }
 }
 
 #[cfg(test)]

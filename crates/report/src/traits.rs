@@ -7,9 +7,8 @@ use analysis::document::{Document, TraitTest};
 
 use crate::canvas::{Anchor, Canvas, Face, Figure, Paint, TEXT, WIDTH, widest, wrapped};
 use crate::heatmap::paint_scale;
-use crate::intervals::p_value;
 use crate::palette::{GRID, INK, PAPER, community_symbols, diverging};
-use crate::text::{count, shortened};
+use crate::text::{count, p_value, shortened};
 
 const MOST_COMMUNITIES: usize = 30;
 const MOST_TRAITS: usize = 12;

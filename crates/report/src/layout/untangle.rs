@@ -6,7 +6,7 @@ use super::discs::Disc;
 use super::squeeze::{Fence, by_disc, fences};
 use super::{distance, extents};
 use crate::canvas::Point;
-use crate::summary::leading_edges;
+use crate::ranking::leading_edges;
 
 /// In larger graphs the eye does not follow single edges.
 pub const MOST_NODES: usize = 60;

@@ -7,7 +7,7 @@ use super::legend::{Entry, Key, List};
 use super::pen::Pen;
 use crate::canvas::{Anchor, Canvas, Face, TEXT, WIDTH, wrapped};
 use crate::palette::Symbol;
-use crate::summary::leading_edges;
+use crate::ranking::leading_edges;
 
 /// A longer list would not fit on a page with its network.
 pub const MOST_LISTED: usize = 130;

@@ -12,7 +12,7 @@ use super::{all_plain, listings, plain};
 use crate::layout::Layout;
 use crate::naming::Naming;
 use crate::palette::{HIGHLIGHT, INK, MUTED, NEGATIVE, POSITIVE, Symbol};
-use crate::summary::ranked_members;
+use crate::ranking::ranked_members;
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]

@@ -2,10 +2,9 @@
 
 use analysis::document::{Document, EdgeField, Overall};
 
-use crate::intervals::{p_value, pair};
-use crate::naming::unrelated_label;
-use crate::summary::{by_significance, leading_edges, weight_name};
-use crate::text::{count, grouped, list, number};
+use crate::naming::{pair, unrelated_label, weight_name};
+use crate::ranking::{by_significance, leading_edges};
+use crate::text::{count, grouped, list, number, p_value};
 
 pub fn finding(document: &Document) -> String {
     let sentences = match &document.overall {

@@ -6,7 +6,7 @@ use super::packed::Packed;
 use super::table::{Column, Table, Whole};
 use crate::columns::{self, node_columns};
 use crate::layout::Layout;
-use crate::summary::by_significance;
+use crate::ranking::by_significance;
 use crate::text::{grouped, number};
 
 const MOST_ROWS: usize = 20_000;

@@ -8,9 +8,7 @@ use serde::Serialize;
 
 use super::plain;
 use super::table::{Column, Table, Whole};
-use crate::intervals::tested_quantity;
-use crate::naming::group_title;
-use crate::summary::weight_name;
+use crate::naming::{group_title, tested_quantity, weight_name};
 
 /// The cells of all networks together, and those of the tests. Each makes about 6 MB.
 const MOST_CELLS: usize = 2_500_000;

@@ -72,7 +72,7 @@ pub fn levels<'a>(document: &'a Document, layout: &Layout) -> (Vec<Level<'a>>, u
         document.other_levels().map(|level| level.filter(|_| document.nodes_are_variables()));
     let [coarse, fine] = [coarse, fine].map(|level| level.map(|level| &level.communities[..]));
     let other = |title, labels: &'a [usize], coarser: Option<&[usize]>, finer| {
-        let members = members(labels);
+        let members = Document::members_by_label(labels);
         Level {
             title,
             note: "The figures, the files and the numbers of each variable are of the reported level.",
@@ -84,7 +84,8 @@ pub fn levels<'a>(document: &'a Document, layout: &Layout) -> (Vec<Level<'a>>, u
             columns: nesting(&members, coarser, finer),
         }
     };
-    let (members, has_graph) = (members(labels), document.edges.is_some() && document.nodes_are_variables());
+    let (members, has_graph) =
+        (document.members(), document.edges.is_some() && document.nodes_are_variables());
     let reported = Level {
         title: "Reported",
         note: if has_graph {
@@ -116,12 +117,6 @@ impl Level<'_> {
         }
         self
     }
-}
-
-fn members(labels: &[usize]) -> Vec<Vec<usize>> {
-    let mut members = vec![Vec::new(); labels.iter().max().map_or(0, |last| last + 1)];
-    labels.iter().enumerate().for_each(|(variable, &community)| members[community].push(variable));
-    members
 }
 
 fn outlines(members: &[Vec<usize>], layout: &Layout) -> Vec<(usize, Vec<usize>)> {

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::packed::Packed;
 use super::plain;
+use crate::naming::measure_name;
 use crate::text::capitalised;
 
 #[derive(Default, Serialize)]
@@ -59,7 +60,7 @@ impl Column {
             "a" => "Between".to_owned(),
             "b" => "And".to_owned(),
             "z" | "p" | "n" => key.to_owned(),
-            _ => capitalised(&key.replace('_', " ")),
+            _ => measure_name(key),
         };
         Self {
             key: key.to_owned(),

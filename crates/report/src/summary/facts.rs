@@ -1,9 +1,8 @@
 //! What a result says in a few lines, for the terminal and the report alike.
 
-use linalg_core::Edge;
-
+use crate::ranking::leading_edges;
 use crate::text::{count, grouped, list, number, percent, shortened};
-use analysis::document::{Comparison, Document, EdgeField, Edges, Enriched, Line, Stability};
+use analysis::document::{Comparison, Document, EdgeField, Edges, Line, Stability};
 
 /// The share of resamples from which an edge or a membership counts as stable.
 pub const STABLE: f64 = 0.9;
@@ -50,62 +49,6 @@ pub fn facts(document: &Document) -> Vec<Line> {
     let is_new = |fact: &Line| said.iter().all(|line| line.label != fact.label);
     let read = read.into_iter().filter_map(line).filter(is_new);
     read.chain(said.iter().cloned()).chain(found.into_iter().filter_map(line).filter(is_new)).collect()
-}
-
-/// What an edge's weight is.
-pub fn weight_name(document: &Document) -> &'static str {
-    let edges = document.edges.as_ref();
-    let has = |field| edges.is_some_and(|edges| edges.column(field).is_some());
-    if has(EdgeField::Precision) || document.tests.is_some() || !document.groups.is_empty() {
-        "partial correlation"
-    } else if has(EdgeField::Score) {
-        "association"
-    } else {
-        "weight"
-    }
-}
-
-/// The `most` edges of largest absolute weight, strongest first, each with its place among all.
-pub fn leading_edges(edges: impl Iterator<Item = Edge>, most: usize) -> Vec<(usize, Edge)> {
-    let stronger = |a: &(usize, Edge), b: &(usize, Edge)| {
-        b.1.weight.abs().total_cmp(&a.1.weight.abs()).then(a.0.cmp(&b.0))
-    };
-    let (mut kept, mut bar) = (Vec::new(), f64::NEG_INFINITY);
-    for (place, edge) in edges.enumerate() {
-        if edge.weight.abs() > bar {
-            kept.push((place, edge));
-        }
-        if kept.len() > 2 * most {
-            bar = kept.select_nth_unstable_by(most, stronger).1.1.weight.abs();
-            kept.truncate(most);
-        }
-    }
-    kept.sort_unstable_by(stronger);
-    kept.truncate(most);
-    kept
-}
-
-/// The smallest p-value first.
-pub fn by_significance(tests: &[Enriched]) -> Vec<&Enriched> {
-    let mut sorted: Vec<&Enriched> = tests.iter().collect();
-    sorted.sort_by(|first, second| first.p.total_cmp(&second.p));
-    sorted
-}
-
-/// Each community's variables, those most strongly tied to the rest of it first.
-pub fn ranked_members(document: &Document) -> Vec<Vec<usize>> {
-    let mut members = document.members();
-    if let (Some(edges), Some(communities)) = (&document.edges, document.node_communities()) {
-        let mut ties = vec![0.0_f64; communities.len()];
-        for edge in edges.graph().edges().filter(|edge| communities[edge.a] == communities[edge.b]) {
-            ties[edge.a] += edge.weight.abs();
-            ties[edge.b] += edge.weight.abs();
-        }
-        for community in &mut members {
-            community.sort_by(|&a, &b| ties[b].total_cmp(&ties[a]));
-        }
-    }
-    members
 }
 
 fn data(document: &Document) -> String {
