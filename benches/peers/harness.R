@@ -24,7 +24,8 @@ best_time <- function(work, runs = 5) {
     start <- Sys.time()
     result <- work()
     times <- c(times, as.numeric(Sys.time() - start, units = "secs"))
-    if (length(times) == runs || sum(times) >= 1) return(list(seconds = min(times), result = result))
+    enough <- if (length(times) >= runs) 0.2 else 1
+    if (runs == 1 || sum(times) >= enough) return(list(seconds = min(times), result = result))
   }
 }
 

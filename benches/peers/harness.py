@@ -31,13 +31,13 @@ def read_matrix(path: str) -> NDArray[np.float64]:
 
 
 def best_time(work: Callable[[], Result], runs: int = 5) -> tuple[float, Result]:
-    """The best seconds of `work` and its result, over `runs` runs or a second in all."""
+    """The best seconds of `work` and its result, by the rule in docs/development.md."""
     times: list[float] = []
     while True:
         start = time.perf_counter()
         result = work()
         times.append(time.perf_counter() - start)
-        if len(times) == runs or sum(times) >= 1.0:
+        if runs == 1 or sum(times) >= (0.2 if len(times) >= runs else 1.0):
             return min(times), result
         del result
 

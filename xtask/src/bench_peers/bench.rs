@@ -101,19 +101,20 @@ impl Bench {
 }
 
 /// Runs `work` on `threads` threads, and returns its best time in seconds with its result. As in the peers'
-/// harnesses, it is repeated until it has run five times or for a second in all.
+/// harnesses, it is repeated until it has run five times and for 0.2 s, or for a second in all.
 pub fn time<T: Send, E>(threads: usize, mut work: impl FnMut() -> Result<T, E> + Send) -> Result<(f64, T)>
 where
     anyhow::Error: From<E>,
 {
     rayon::ThreadPoolBuilder::new().num_threads(threads).build()?.install(|| {
-        let mut times = Vec::new();
+        let (mut best, mut spent, mut runs) = (f64::INFINITY, 0.0, 0);
         loop {
             let start = Instant::now();
             let result = std::hint::black_box(work()?);
-            times.push(start.elapsed().as_secs_f64());
-            if times.len() == 5 || times.iter().sum::<f64>() >= 1.0 {
-                return Ok((times.into_iter().fold(f64::INFINITY, f64::min), result));
+            let seconds = start.elapsed().as_secs_f64();
+            (best, spent, runs) = (best.min(seconds), spent + seconds, runs + 1);
+            if spent >= if runs >= 5 { 0.2 } else { 1.0 } {
+                return Ok((best, result));
             }
         }
     })
