@@ -45,14 +45,19 @@ pub fn multiply(a: MatRef<'_, f64>, b: MatRef<'_, f64>) -> Mat<f64> {
 
 /// The symmetric product `alpha · xᵀx`, with both triangles filled, on all threads when it is wide.
 pub fn gram(x: MatRef<'_, f64>, alpha: f64) -> Mat<f64> {
-    let p = x.ncols();
+    multiply_symmetric(x.transpose(), x, alpha)
+}
+
+/// `alpha · a · b` where that is known to be symmetric, for half the work.
+pub fn multiply_symmetric(a: MatRef<'_, f64>, b: MatRef<'_, f64>, alpha: f64) -> Mat<f64> {
+    let p = b.ncols();
     let mut out = Mat::zeros(p, p);
     for_each_panel(out.as_mut(), &|first, panel| {
         let width = panel.ncols();
-        let own = x.subcols(first, width);
+        let own = b.subcols(first, width);
         let (square, below) = panel.subrows_mut(first, p - first).split_at_row_mut(width);
-        multiply_lower(square, Accum::Replace, own.transpose(), own, alpha);
-        multiply_into(below, x.subcols(first + width, p - first - width).transpose(), own, alpha);
+        multiply_lower(square, Accum::Replace, a.subrows(first, width), own, alpha);
+        multiply_into(below, a.subrows(first + width, p - first - width), own, alpha);
     });
     mirror_lower(out.as_mut());
     out

@@ -2,8 +2,8 @@
 
 use faer::{Mat, MatRef};
 use linalg_core::internal::{
-    Cholesky, Counter, check_covariance, gram, invert_in_place, multiply, multiply_add, require,
-    to_correlation,
+    BlockEigen, Cholesky, Counter, Eigenpairs, check_covariance, count_eigenvalues_above, gram,
+    invert_in_place, multiply, multiply_add, require, to_correlation,
 };
 use linalg_core::{Error, Graph, Observer, Precision};
 
@@ -32,7 +32,7 @@ pub fn hidden_loadings(
     let mut correlation = covariance.to_owned();
     let deviations = to_correlation(&mut correlation)?;
     let search = Search::new(correlation.as_ref(), n, observer);
-    let mut model = search.settle(independent(p)?, count)?;
+    let mut model = search.settle(Precision::new(vec![1.0; p], Graph::new(p, [])?)?, count)?;
     // A part of the graph can pass for a weak factor, and then explains little more than its edges would.
     while let Some(fewer) = model.loadings.ncols().checked_sub(1).filter(|_| count.is_none()) {
         let smaller = search.settle(model.precision.clone(), Some(fewer))?;
@@ -123,10 +123,6 @@ impl<'a> Search<'a> {
     }
 }
 
-fn independent(p: usize) -> Result<Precision, Error> {
-    Precision::new(vec![1.0; p], Graph::new(p, [])?)
-}
-
 /// With more factors than this, they could stand in for any graph.
 pub(crate) fn check_count(count: Option<usize>, p: usize, n: f64) -> Result<(), Error> {
     let (count, most) = (count.unwrap_or(0), p.min(n as usize) / 3);
@@ -142,6 +138,11 @@ pub(crate) fn check_count(count: Option<usize>, p: usize, n: f64) -> Result<(), 
 pub fn dense_factor_count(covariance: MatRef<'_, f64>, n: f64) -> Result<usize, Error> {
     let (p, mut correlation) = (covariance.ncols(), covariance.to_owned());
     to_correlation(&mut correlation)?;
-    let factors = Factors::beside(&independent(p)?, correlation.as_ref(), beyond_noise(p, n), 0)?;
-    Ok(Turned::new(factors.loadings.as_ref(), n)?.plain_count())
+    let count = count_eigenvalues_above(correlation.as_ref(), beyond_noise(p, n));
+    if count == 0 {
+        return Ok(0);
+    }
+    let Eigenpairs { values, vectors, .. } = BlockEigen::leading(count).solve(&correlation.as_ref())?;
+    let loadings = Mat::from_fn(p, count, |a, j| vectors[(a, j)] * (values[j] - 1.0).max(0.0).sqrt());
+    Ok(Turned::new(loadings.as_ref(), n)?.plain_count())
 }

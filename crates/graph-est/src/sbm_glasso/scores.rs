@@ -1,7 +1,7 @@
 //! What the data say about each pair, with the shrinkage of a fit undone.
 
 use faer::{Mat, MatRef};
-use linalg_core::internal::{PairSizes, SymmetricEigen, mirror_lower, multiply};
+use linalg_core::internal::{PairSizes, SymmetricEigen, mirror_lower, multiply, multiply_symmetric};
 use linalg_core::{Error, Precision};
 
 /// A z-score for every pair, positive for a positive partial correlation.
@@ -144,5 +144,5 @@ impl Response {
 fn sandwich(outer: MatRef<'_, f64>, inner: Mat<f64>) -> Mat<f64> {
     let half = multiply(inner.as_ref(), outer.transpose());
     drop(inner);
-    multiply(outer, half.as_ref())
+    multiply_symmetric(outer, half.as_ref(), 1.0)
 }
