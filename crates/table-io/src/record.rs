@@ -97,7 +97,6 @@ impl Record {
         self.spans.truncate(width);
     }
 
-    #[inline]
     pub fn push(&mut self, text: &str, form: Form) {
         let start = self.text.len() as u32;
         self.text.push_str(text);

@@ -20,13 +20,15 @@ enum Quoting {
     Doubled,
     /// As R's `write.table` has it.
     Escaped,
+    /// Quotes hide no separator.
+    None,
 }
 
 pub(crate) struct Splitter {
     separator: Separator,
     has_quotes: bool,
     /// One for each kind of [`Quoting`].
-    readers: [Reader; 2],
+    readers: [Reader; 3],
     cell: Vec<u8>,
 }
 
@@ -41,7 +43,7 @@ impl Splitter {
     pub fn new(separator: Separator, has_quotes: bool) -> Self {
         let mut builder = ReaderBuilder::new();
         let doubled = builder.delimiter(separator.byte()).build();
-        let readers = [doubled, builder.escape(Some(b'\\')).build()];
+        let readers = [doubled, builder.escape(Some(b'\\')).build(), builder.quoting(false).build()];
         Self { separator, has_quotes, readers, cell: Vec::new() }
     }
 
@@ -49,7 +51,7 @@ impl Splitter {
     pub fn split(&mut self, text: &str, record: &mut Record) -> Result<usize, &'static str> {
         let line = lines(text).next().unwrap_or_default();
         if !self.has_quotes || !line.contains('"') {
-            return self.read_line(text, record);
+            return self.read(text, Quoting::None, record);
         }
         let is_stray = |cell: Field<'_>| cell.form == Form::Plain && cell.text.contains('"');
         let is_escaped = line.contains("\\\"")
@@ -57,34 +59,17 @@ impl Splitter {
         match self.read(text, if is_escaped { Quoting::Escaped } else { Quoting::Doubled }, record) {
             Ok(length) if !self.has_swallowed_rows(&text[..length], record) => Ok(length),
             // A comment is free text, and many programs that write tabs never quote.
-            _ if self.separator == Separator::Tab || line.starts_with("# ") => self.read_line(text, record),
+            _ if self.separator == Separator::Tab || line.starts_with("# ") => {
+                self.read(text, Quoting::None, record)
+            }
             outcome => outcome.and(Err(UNCLOSED)),
         }
     }
 
-    /// Reads a row in which quotes hide no separator.
-    fn read_line(&self, text: &str, record: &mut Record) -> Result<usize, &'static str> {
-        let line = &text[..memchr::memchr2(b'\r', b'\n', text.as_bytes()).ok_or(TOO_LONG)?];
-        let mut start = 0;
-        record.clear();
-        for end in memchr::memchr_iter(self.separator.byte(), line.as_bytes()).chain([line.len()]) {
-            if end - start >= LONGEST_CELL || end >= LONGEST_ROW || record.width() >= MOST_COLUMNS {
-                return Err(TOO_LONG);
-            }
-            let raw = line[std::mem::replace(&mut start, end + 1)..end].trim_matches(padding(self.separator));
-            push(
-                record,
-                self.separator,
-                raw,
-                raw.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')),
-            );
-        }
-        Ok(line.len() + 1)
-    }
-
     fn read(&mut self, text: &str, quoting: Quoting, record: &mut Record) -> Result<usize, &'static str> {
         let (reader, separator) = (&mut self.readers[quoting as usize], self.separator);
-        let is_padding = padding(separator);
+        // Files joined with `cat` have a byte-order mark each.
+        let is_padding = |c: char| c == ' ' || c == '\u{feff}' || (c == '\t' && separator != Separator::Tab);
         self.cell.resize(text.len().clamp(self.cell.len(), LONGEST_CELL), 0);
         reader.reset();
         record.clear();
@@ -109,12 +94,17 @@ impl Splitter {
                 // The parser accepts anything, so the length shows whether each inner quote was doubled.
                 let is_sound =
                     quoting == Quoting::Escaped || cell.len() + cell.matches('"').count() == inner.len();
-                is_sound.then_some(cell)
+                if quoting == Quoting::None { Some(inner) } else { is_sound.then_some(cell) }
             });
-            if unquoted.is_none() && is_quoted && raw.contains(['\r', '\n']) {
-                return Err(UNCLOSED);
+
+            match unquoted {
+                Some(cell) => record.push(cell, Form::Quoted),
+                None if is_quoted && raw.contains(['\r', '\n']) => return Err(UNCLOSED),
+                None if separator == Separator::Space => {
+                    raw.split_ascii_whitespace().for_each(|word| record.push(word, Form::Plain))
+                }
+                None => record.push(raw, Form::Plain),
             }
-            push(record, separator, raw, unquoted);
             rest = &rest[taken..];
             if record_end {
                 return Ok(text.len() - rest.len());
@@ -131,21 +121,5 @@ impl Splitter {
         lines(row).nth(1).is_some()
             && lines(row).all(|line| line.split(mark).count() >= record.width())
             && broken.any(|cell| numbers(cell.text) + 1 >= record.width().max(3))
-    }
-}
-
-/// Files joined with `cat` have a byte-order mark each.
-fn padding(separator: Separator) -> impl Fn(char) -> bool + Copy {
-    move |c| c == ' ' || c == '\u{feff}' || (c == '\t' && separator != Separator::Tab)
-}
-
-#[inline]
-fn push(record: &mut Record, separator: Separator, raw: &str, unquoted: Option<&str>) {
-    match unquoted {
-        Some(cell) => record.push(cell, Form::Quoted),
-        None if separator == Separator::Space => {
-            raw.split_ascii_whitespace().for_each(|word| record.push(word, Form::Plain))
-        }
-        None => record.push(raw, Form::Plain),
     }
 }
