@@ -81,7 +81,8 @@ pub fn eigenvalues(matrix: MatRef<'_, f64>) -> Result<Vec<f64>, Error> {
 
 /// How many eigenvalues of a symmetric matrix are above `edge`, reading its lower triangle. By Sylvester's law
 /// of inertia a factorisation tells, in a small part of the time that the eigenvalues take.
-pub fn count_eigenvalues_above(matrix: MatRef<'_, f64>, edge: f64) -> usize {
+pub fn count_eigenvalues_above(matrix: MatRef<'_, f64>, edge: f64) -> Result<usize, Error> {
+    check_moderate(matrix)?;
     let (size, mut shifted) = (matrix.nrows(), matrix.to_owned());
     (0..size).for_each(|a| shifted[(a, a)] -= edge);
     let (mut below, mut order, mut ranks) = (vec![0.0; size], vec![0_usize; size], vec![0; size]);
@@ -99,7 +100,16 @@ pub fn count_eigenvalues_above(matrix: MatRef<'_, f64>, edge: f64) -> usize {
     );
     // A pivot of two rows has one eigenvalue of each sign.
     let is_second = |a: usize| a > 0 && below[a - 1] != 0.0;
-    (0..size).filter(|&a| below[a] != 0.0 || (!is_second(a) && shifted[(a, a)] > 0.0)).count()
+    Ok((0..size).filter(|&a| below[a] != 0.0 || (!is_second(a) && shifted[(a, a)] > 0.0)).count())
+}
+
+const FAILED: Error = Error::Numerical { what: "an eigendecomposition" };
+
+/// On a NaN, or on squares that overflow, the solver iterates for so long that it looks like a hang, and a count is arbitrary.
+fn check_moderate(matrix: MatRef<'_, f64>) -> Result<(), Error> {
+    let size = matrix.nrows();
+    let is_moderate = |a: usize| matrix.col(a).subrows(a, size - a).iter().all(|x| x.abs() < 1e150);
+    if (0..size).all(is_moderate) { Ok(()) } else { Err(FAILED) }
 }
 
 fn scratch(size: usize, vectors: ComputeEigenvectors) -> MemBuffer {
@@ -113,12 +123,7 @@ fn solve(
     vectors: Option<MatMut<'_, f64>>,
     scratch: &mut MemBuffer,
 ) -> Result<(), Error> {
-    const FAILED: Error = Error::Numerical { what: "an eigendecomposition" };
-    // On a NaN, or on squares that overflow, the solver iterates for so long that it looks like a hang.
-    let size = matrix.nrows();
-    if !(0..size).all(|a| matrix.col(a).subrows(a, size - a).iter().all(|x| x.abs() < 1e150)) {
-        return Err(FAILED);
-    }
+    check_moderate(matrix)?;
     let stack = MemStack::new(scratch);
     self_adjoint_evd(matrix, DiagMut::from_slice_mut(values), vectors, Par::Seq, stack, Default::default())
         .map_err(|_| FAILED)?;
@@ -158,7 +163,7 @@ mod tests {
             let values = eigenvalues(matrix.as_ref()).unwrap();
             for edge in [-1.0, 0.3, 1.0, 2.5, 100.0] {
                 let above = values.iter().filter(|&&value| value > edge).count();
-                assert_eq!(count_eigenvalues_above(matrix.as_ref(), edge), above);
+                assert_eq!(count_eigenvalues_above(matrix.as_ref(), edge), Ok(above));
             }
         }
     }
@@ -166,5 +171,6 @@ mod tests {
     #[test]
     fn nan_is_an_error() {
         assert!(SymmetricEigen::of(Mat::from_fn(3, 3, |_, _| f64::NAN).as_ref()).is_err());
+        assert!(count_eigenvalues_above(Mat::from_fn(3, 3, |_, _| f64::NAN).as_ref(), 1.0).is_err());
     }
 }

@@ -36,5 +36,5 @@ pub(super) fn count_in_correlation(
         }
         wanted *= 3;
     }
-    Ok(count_eigenvalues_above(correlation, edge))
+    count_eigenvalues_above(correlation, edge)
 }

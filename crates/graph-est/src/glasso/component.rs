@@ -219,13 +219,8 @@ impl<'a> Run<'a> {
             let last = spent || (!is_single && (exhausted || idle > patience));
             if last || (expected <= options.tolerance && options.tolerance > 100.0 * T::NOISE) {
                 if self.slack.is_some() && !last {
-                    self.best = descent.state().precision().and_then(|theta| {
-                        Some(Verified {
-                            log_det: SparseInverse::log_det_of(&theta).ok()?,
-                            residual: expected,
-                            theta,
-                        })
-                    });
+                    self.best =
+                        descent.state().precision().and_then(|theta| Verified::on_trust(theta, expected));
                 } else {
                     self.verify(descent, gauge, last);
                 }
@@ -278,6 +273,11 @@ impl Verified {
         let inverse = SparseInverse::new(&theta).ok()?;
         let residual = block.residual(&theta, &inverse);
         residual.is_finite().then_some(Self { log_det: inverse.log_det(), residual, theta })
+    }
+
+    /// With a residual that is only expected. Θ is still proved definite.
+    fn on_trust(theta: Precision, residual: f64) -> Option<Self> {
+        Some(Self { log_det: SparseInverse::log_det_of(&theta).ok()?, residual, theta })
     }
 
     fn into_solution(self, block: &Block<'_>, stop: Stop, sweeps: usize) -> Solution {

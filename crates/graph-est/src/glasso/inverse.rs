@@ -66,7 +66,8 @@ impl SparseInverse {
         let (top, core) = (own.head.len(), own.place.len() - own.head.len());
         let mut root = own.core_rows.as_matrix().submatrix_mut(0, top, core, core);
         cholesky_in_place(root.as_mut())?;
-        Ok(own.log_det + 2.0 * (0..core).map(|a| root[(a, a)].ln()).sum::<f64>())
+        let log_det = own.log_det + 2.0 * (0..core).map(|a| root[(a, a)].ln()).sum::<f64>();
+        if log_det.is_finite() { Ok(log_det) } else { Err(Error::NotPositiveDefinite) }
     }
 
     /// The core still holds what the head leaves of Θ, and the determinant is the head's.
@@ -216,6 +217,28 @@ impl WithSimd for Solve<'_> {
             }
             axpy(simd, 1.0, &odd, &mut even);
             rows[j] = even;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use linalg_core::Graph;
+    use linalg_core::internal::Cholesky;
+
+    use super::*;
+
+    #[test]
+    fn the_determinant_alone_is_that_of_a_dense_factor() {
+        // A chain, which is eliminated sparsely, that ends in a clique.
+        for (p, clique) in [(60, 0), (60, 25), (25, 25)] {
+            let pairs = (0..p).flat_map(|b| (0..b).map(move |a| (a, b)));
+            let edges = pairs.filter(|&(a, b)| a + 1 == b || a >= p - clique);
+            let graph = Graph::new(p, edges.map(|(a, b)| (a, b, ((a + 3 * b) as f64).sin()))).unwrap();
+            let with_diagonal = |value: f64| Precision::new(vec![value; p], graph.clone()).unwrap();
+            let dense = Cholesky::from_owned(with_diagonal(30.0).to_dense()).unwrap().log_det();
+            assert!((SparseInverse::log_det_of(&with_diagonal(30.0)).unwrap() - dense).abs() < 1e-10);
+            assert!(SparseInverse::log_det_of(&with_diagonal(0.1)).is_err());
         }
     }
 }

@@ -138,7 +138,7 @@ pub(crate) fn check_count(count: Option<usize>, p: usize, n: f64) -> Result<(), 
 pub fn dense_factor_count(covariance: MatRef<'_, f64>, n: f64) -> Result<usize, Error> {
     let (p, mut correlation) = (covariance.ncols(), covariance.to_owned());
     to_correlation(&mut correlation)?;
-    let count = count_eigenvalues_above(correlation.as_ref(), beyond_noise(p, n));
+    let count = count_eigenvalues_above(correlation.as_ref(), beyond_noise(p, n))?;
     if count == 0 {
         return Ok(0);
     }
